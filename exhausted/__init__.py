@@ -1,0 +1,21 @@
+"""A companion to "How to Maximize Efficiency in Systems with Exhausted Workers"."""
+
+from exhausted.model.chain import STATES, stationary, threshold, utility
+from exhausted.model.workers import Workers
+from exhausted.solvers.allocation import Allocation, GapWarning
+from exhausted.solvers.alternation import alternate
+from exhausted.solvers.exhaustive import exhaustive_search
+from exhausted.solvers.water_filling import water_fill
+
+__all__ = [
+    "STATES",
+    "Allocation",
+    "GapWarning",
+    "Workers",
+    "alternate",
+    "exhaustive_search",
+    "stationary",
+    "threshold",
+    "utility",
+    "water_fill",
+]

@@ -1,0 +1,1 @@
+"""Layer 1: workers, their Markov chain, and its simulation."""

@@ -1,0 +1,123 @@
+"""One worker's five-state chain (Figs. 2 and 3), its stationary distribution and its utility.
+
+Formulas use r = λ/μ, x = α/μ and s = p_s, in which the unit of time drops out.
+"""
+
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exhausted.model.workers import PROBABILITY, Floats, Workers
+
+STATES = ("1", "2", "3", "1*", "2*")
+
+
+class Transition(NamedTuple):
+    source: str
+    target: str
+    rate: tuple[str, ...]  # the product of these parameters
+
+
+# The one statement of the chain. Matrices, diagrams, sympy and the simulation all read it.
+DRIFT = (
+    Transition("1", "2", ("lam",)),
+    Transition("2", "3", ("lam",)),
+    Transition("2", "1", ("mu",)),
+    Transition("3", "2", ("mu",)),
+    Transition("1*", "2*", ("mu",)),
+    Transition("2*", "3", ("mu",)),
+    Transition("2*", "1*", ("lam",)),
+)
+AFTER_TASK = "1*"
+TASKS = (
+    Transition("3", AFTER_TASK, ("alpha",)),
+    Transition("2", AFTER_TASK, ("alpha", "p")),
+    Transition("2*", AFTER_TASK, ("alpha", "p")),
+)
+TRANSITIONS = DRIFT + TASKS
+
+# Past this α/μ no probability moves by 1e-40, and a larger one could overflow.
+_SATURATED = 1e60
+
+
+def generator(lam: Any, mu: Any, alpha: Any = 0, p: Any = 0) -> list[list[Any]]:
+    """The generator matrix Q as rows in the order of STATES, from numbers or sympy symbols."""
+    values = {"lam": lam, "mu": mu, "alpha": alpha, "p": p}
+    Q = [[0 * lam for _ in STATES] for _ in STATES]
+    for source, target, factors in TRANSITIONS:
+        i, j = STATES.index(source), STATES.index(target)
+        rate = prod(values[factor] for factor in factors)
+        Q[i][j] = Q[i][j] + rate
+        Q[i][i] = Q[i][i] - rate
+    return Q
+
+
+def by_task_state(moderate: float) -> list[float]:
+    """For each state: 1 in state 3, `moderate` in 2 and 2*, and 0 where no task can be given."""
+    value = {task.source: moderate if "p" in task.rate else 1.0 for task in TASKS}
+    return [value.get(state, 0.0) for state in STATES]
+
+
+def _scaled(workers: Workers, alpha: ArrayLike) -> tuple[Floats, Floats]:
+    with np.errstate(over="ignore"):
+        x = np.minimum(workers.each("alpha", alpha) / workers.mu, _SATURATED)
+    return workers.lam / workers.mu, x
+
+
+def stationary(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
+    """The long-run share of time in each of STATES, shape (n, 5): (1)-(5) and (13)-(17) solved.
+
+    The weights are sums over the chain's spanning trees. They involve no subtraction, so tiny
+    probabilities keep their relative accuracy. At α = 0 the exhausted states get exactly 0.
+    """
+    r, x = _scaled(workers, alpha)
+    p = workers.each("p", p, PROBABILITY)
+    onward = r + x * p
+    two_star = x * r * (onward + p)
+    weights = np.stack([np.ones_like(r), r, r * onward, two_star * (onward + 1), two_star], axis=1)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def ratio(r: Any, s: Any, p: Any) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """(18) as μ·f(x)/g(x): the coefficients of the cubics f and g, constant term first.
+
+    This is (19) divided through by r, with 3p in g's linear term where the paper prints 2p.
+    """
+    f = (0, r + s * p, p * (1 + s * (r + p)), s * p * p)
+    g = (1 / r + 1 + r, r * (r + 2 + p) + 3 * p, p * (2 * r + 2 + p), p * p)
+    return f, g
+
+
+def horner(coefficients: Any, x: Any) -> Any:
+    """A polynomial of degree 1 or more at x. NumPy's polyval would copy the coefficients."""
+    value = coefficients[-1] * x + coefficients[-2]
+    for coefficient in coefficients[-3::-1]:
+        value *= x
+        value += coefficient
+    return value
+
+
+def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
+    """Each worker's successful tasks per unit time, shape (n,): (18), and at p = 0 (6)."""
+    r, x = _scaled(workers, alpha)
+    f, g = ratio(r, workers.p_s, workers.each("p", p, PROBABILITY))
+    return workers.mu * (horner(f, x) / horner(g, x))
+
+
+def ceiling(workers: Workers) -> Floats:
+    """Each worker's utility under continuous observation, shape (n,). No policy exceeds it."""
+    return workers.mu * np.maximum(1 / (workers.lam / workers.mu + 2), workers.p_s)
+
+
+def threshold(workers: Workers, alpha: ArrayLike) -> Floats:
+    """s*, the p_s above which p = 1 beats p = 0 at the rate α, shape (n,).
+
+    At α = 0 both give nothing, and s* is its limit, 0. For λ < μ it still compares the two ends,
+    though a p between them may beat both. Notebook 04 derives it.
+    """
+    r, x = _scaled(workers, alpha)
+    above = x * (r * r * x * (r + x + 1) + (r - 1) * (r + 1) * (r + 1) + r * r)
+    below = ((x + r + 1) * x + 1) * (r * r * x * (r + 2) + r * r + r + 1)
+    return above / below

@@ -1,0 +1,139 @@
+"""Workers, and the checks that every number passes on its way in."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+# Keeps the highest power of λ/μ that any formula takes well inside double precision.
+MAX_RATIO = 1e15
+
+_RULES = {
+    "positive and finite": lambda v: (v > 0) & (v < np.inf),
+    "finite and not negative": lambda v: (v >= 0) & (v < np.inf),
+    "between 0 and 1": lambda v: (v >= 0) & (v <= 1),
+}
+POSITIVE, NOT_NEGATIVE, PROBABILITY = _RULES
+
+
+def _floats(argument: str, value: ArrayLike) -> Floats:
+    try:
+        array = np.asarray(value)
+        if value is None or array.dtype.kind not in "iufO":
+            raise TypeError
+        array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{argument} must hold real numbers; got {value!r:.60}") from None
+    if array.ndim > 1:
+        raise ValueError(f"{argument} must be a number or a flat list; got shape {array.shape}")
+    return array
+
+
+def number(argument: str, value: Any, rule: str = NOT_NEGATIVE) -> float:
+    """`value` as one float that obeys `rule`, or a ValueError that names `argument`."""
+    array = _floats(argument, value)
+    if array.ndim:
+        raise ValueError(f"{argument} must be one number; got {value!r:.60}")
+    if not _RULES[rule](array):
+        raise ValueError(f"{argument} must be {rule}; got {value}")
+    return float(array)
+
+
+def whole_number(argument: str, value: Any, least: int = 1) -> int:
+    """`value` as an int of at least `least`, or a ValueError that names `argument`."""
+    count = number(argument, value)
+    if count < least or count != int(count):
+        raise ValueError(f"{argument} must be a whole number, {least} or more; got {value}")
+    return int(count)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Workers:
+    """An immutable group of n workers. A single number stands for all of them.
+
+    lam    recovery rates λ > 0
+    mu     exhaustion rates μ > 0
+    p_s    the chance that a task given in state 2 or 2* succeeds
+    names  labels for tables and messages; without them workers are numbered from 1
+    """
+
+    lam: Floats
+    mu: Floats
+    p_s: Floats
+    names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        lam: ArrayLike,
+        mu: ArrayLike,
+        p_s: ArrayLike = 0,
+        *,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        given = {"lam": _floats("lam", lam), "mu": _floats("mu", mu), "p_s": _floats("p_s", p_s)}
+        lengths = {argument: len(array) for argument, array in given.items() if array.ndim}
+        if names is not None:
+            names = (names,) if isinstance(names, str) else tuple(map(str, names))
+            lengths["names"] = len(names)
+        if len(set(lengths.values())) > 1:
+            listed = ", ".join(f"{argument} has {n}" for argument, n in lengths.items())
+            raise ValueError(f"unequal lengths: {listed}; give one value, or one for each worker")
+        n = max(lengths.values(), default=1)
+        if n == 0:
+            raise ValueError(f"no workers: {next(iter(lengths))} is empty")
+
+        vars(self).update(names=names, lam=np.broadcast_to(given["lam"], n))
+        for argument, rule in ("lam", POSITIVE), ("mu", POSITIVE), ("p_s", PROBABILITY):
+            vars(self)[argument] = self.each(argument, given[argument], rule)
+        with np.errstate(over="ignore"):
+            ratio = self.lam / self.mu
+        self.require(
+            (ratio <= MAX_RATIO) & (ratio >= 1 / MAX_RATIO),
+            f"lam/mu must be between {1 / MAX_RATIO:g} and {MAX_RATIO:g}",
+            ratio,
+        )
+
+    def __len__(self) -> int:
+        return len(self.lam)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Workers) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        lam, mu, p_s = (
+            np.array2string(a, separator=", ", threshold=10) for a in (self.lam, self.mu, self.p_s)
+        )
+        return f"Workers(lam={lam}, mu={mu}, p_s={p_s})"
+
+    def _key(self) -> tuple[object, ...]:
+        return self.lam.tobytes(), self.mu.tobytes(), self.p_s.tobytes(), self.names
+
+    def name(self, index: int) -> str:
+        """The name of the worker at `index`, or its number counted from 1."""
+        return str(index + 1) if self.names is None else self.names[index]
+
+    def each(self, argument: str, value: ArrayLike, rule: str = NOT_NEGATIVE) -> Floats:
+        """`value` as a read-only array with one entry for each worker, all obeying `rule`."""
+        array = _floats(argument, value)
+        if array.ndim and len(array) != len(self):
+            raise ValueError(
+                f"unequal lengths: {argument} has {len(array)} values for {len(self)} workers"
+            )
+        array.flags.writeable = False
+        array = np.broadcast_to(array, len(self))
+        self.require(_RULES[rule](array), f"{argument} must be {rule}", array)
+        return array
+
+    def require(self, holds: NDArray[np.bool_], rule: str, values: Floats, hint: str = "") -> None:
+        """Raise a ValueError that names the first worker for which `holds` is false."""
+        if not holds.all():
+            i = int(np.argmin(holds))
+            name = "" if self.names is None else f" ({self.names[i]!r:.60})"
+            raise ValueError(f"{rule}; worker {i + 1}{name} has {values[i]}{hint}")

@@ -1,0 +1,1 @@
+"""Layer 5: workers files, notebook parameters, papermill, sweeps and the command line."""

@@ -1,0 +1,63 @@
+"""What every solver of (6) and (19) returns."""
+
+from dataclasses import dataclass
+
+from exhausted.model.chain import utility
+from exhausted.model.workers import Floats, Workers, number
+from exhausted.solvers.table import Row, ShowsAsTable, Table, both_ends
+
+MIN_RHO = 1e-12  # a smaller gap would be lost in rounding
+
+
+class GapWarning(UserWarning):
+    """A solver reached its limit of time or work before it closed the gap."""
+
+
+def tolerance(rho: float, argument: str = "rho") -> float:
+    """A relative gap ρ, checked."""
+    rho = number(argument, rho)
+    if not MIN_RHO <= rho < 1:
+        raise ValueError(f"{argument} must be at least {MIN_RHO:g} and below 1; got {rho}")
+    return rho
+
+
+def usable(workers: Workers, budget: float) -> float:
+    """The budget, cut off where more would add nothing in double precision but might overflow."""
+    return min(budget, 1e18 * float((workers.lam + workers.mu * (workers.mu / workers.lam)).sum()))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Allocation(ShowsAsTable):
+    """Probe rates `alpha` and assignment probabilities `p`, each of shape (n,).
+
+    utility      successful tasks per unit time, over all workers
+    upper_bound  no allocation does better in the problem solved; None if the method proves none
+    price        the multiplier β of the budget, where the method has one
+    converged    False if a limit on time or work stopped the method
+    """
+
+    workers: Workers
+    method: str
+    alpha: Floats
+    p: Floats
+    utility: float
+    upper_bound: float | None = None
+    price: float | None = None
+    converged: bool = True
+
+    def summary(self) -> str:
+        """The totals, in one line."""
+        bound = "" if self.upper_bound is None else f", upper bound {self.upper_bound:.8g}"
+        stopped = "" if self.converged else " Stopped at its limit, with the gap open."
+        probed = f"{(self.alpha > 0).sum():,} of {len(self.workers):,} workers probed"
+        return f"{self.method}: utility {self.utility:.8g}{bound}; {probed}.{stopped}"
+
+    def table(self) -> Table:
+        w = self.workers
+        columns = w.lam, w.mu, w.p_s, self.alpha, self.p, utility(w, self.alpha, self.p)
+
+        def rows_of(i: int) -> list[Row]:
+            return [[w.name(i), *(column[i] for column in columns)]]
+
+        header = "worker", "λ", "μ", "p_s", "α", "p", "utility"
+        return Table(header, both_ends(len(w), rows_of), self.summary())

@@ -1,0 +1,57 @@
+"""Fig. 6's baseline: try every point of a grid. It shares no search code with the other solvers."""
+
+from math import comb
+
+import numpy as np
+
+from exhausted.model.chain import utility
+from exhausted.model.workers import Workers, number, whole_number
+from exhausted.solvers.allocation import Allocation
+
+MAX_POINTS = 20_000_000
+
+
+def exhaustive_search(
+    workers: Workers, budget: float, *, alpha_steps: int = 120, p_steps: int = 10
+) -> Allocation:
+    """The best point with each α a multiple of C/alpha_steps and each p one of 1/p_steps.
+
+    Workers share nothing but the budget, so each takes its best p at each rate, and then every
+    split of the budget is tried, including those that leave some unspent. The default grid
+    serves up to five workers; one with more than MAX_POINTS points raises ValueError at once.
+    """
+    budget, n = number("budget", budget), len(workers)
+    steps, p_steps = whole_number("alpha_steps", alpha_steps), whole_number("p_steps", p_steps)
+    # Capping n keeps the count cheap to compute, and still far above the limit.
+    splits = comb(steps + min(n, 5000) - 1, min(n, 5000) - 1) if steps <= MAX_POINTS else np.inf
+    if max(splits * n // 4, n * (steps + 1) * (p_steps + 1), n * n) > MAX_POINTS:
+        raise ValueError(
+            f"the grid is too large for exhaustive search: {n:,} workers, alpha_steps={steps}, "
+            f"p_steps={p_steps}. Use fewer steps, or solve()"
+        )
+
+    rates, ps = np.linspace(0, budget, steps + 1), np.linspace(0, 1, p_steps + 1)
+    rate_grid, p_grid = (axis.ravel() for axis in np.meshgrid(rates, ps, indexing="ij"))
+    value, best_p = np.empty((2, n, steps + 1))
+    for i in range(n):
+        copies = Workers(np.full(rate_grid.size, workers.lam[i]), workers.mu[i], workers.p_s[i])
+        grid = utility(copies, rate_grid, p_grid).reshape(steps + 1, p_steps + 1)
+        value[i], best_p[i] = grid.max(axis=1), ps[grid.argmax(axis=1)]
+
+    # Each row is one way to give out shares so far; a worker extends it in every way that fits.
+    total, left, history = np.zeros(1), np.array([steps]), []
+    for i in range(n - 1):
+        parent = np.repeat(np.arange(len(left)), left + 1)
+        share = np.arange(len(parent)) - (np.cumsum(left + 1) - left - 1)[parent]
+        total, left = total[parent] + value[i, share], left[parent] - share
+        history.append((parent, share))
+    row = np.argmax(total + np.maximum.accumulate(value[-1])[left])
+    shares = [np.argmax(value[-1, : left[row] + 1])]
+    for parent, share in reversed(history):
+        shares.insert(0, share[row])
+        row = parent[row]
+
+    chosen = np.arange(n), np.array(shares)
+    return Allocation(
+        workers, "exhaustive_search", rates[chosen[1]], best_p[chosen], float(value[chosen].sum())
+    )

@@ -1,0 +1,43 @@
+"""Section III: the KKT solution (12) of problem (6)."""
+
+import numpy as np
+
+from exhausted.model.workers import Floats, Workers, number
+from exhausted.solvers.allocation import Allocation
+
+
+def vessels(workers: Workers) -> tuple[Floats, Floats]:
+    """Each worker's floor and width in (12), written as α = width·(1/√β − 1 − floor)⁺.
+
+    Floors are measured from 1, the least possible level, to keep their digits when λ ≫ μ.
+    """
+    inverse = workers.mu / workers.lam
+    excess = inverse * (1 + inverse)
+    entry = np.sqrt(1 + excess)
+    return excess / (1 + entry), workers.mu * inverse * entry / (1 + 2 * inverse)
+
+
+def water_fill(workers: Workers, budget: float) -> Allocation:
+    """The best probe rates when tasks go only to workers seen in state 3, in O(n log n).
+
+    Any λ, μ > 0 and any budget C ≥ 0 will do. The KKT conditions prove the result optimal for
+    (6), so `upper_bound` equals `utility`; it says nothing about policies with p > 0.
+    """
+    budget = number("budget", budget)
+    floor, width = vessels(workers)
+    order = np.argsort(floor)
+    floors, surface = floor[order], np.cumsum(width[order])
+    # The water needed to reach each floor. Sums of differences keep a tiny budget exact.
+    needed = np.concatenate([[0], np.cumsum(surface[:-1] * np.diff(floors))])
+    last = np.searchsorted(needed, budget, side="right") - 1
+    left_over, wet = budget - needed[last], floor <= floors[last]
+    alpha = wet * (
+        width * (floors[last] - floor) + np.minimum(width / surface[last], 1) * left_over
+    )
+
+    with np.errstate(divide="ignore", over="ignore"):
+        # (6): the time between tasks is a recovery, then a wait for a probe that finds state 3.
+        recovery = (workers.lam / workers.mu + 2) / workers.mu
+        total = float(np.sum(1 / (recovery + (1 + floor) ** 2 / alpha)))
+        price = float((1 + floors[last] + left_over / surface[last]) ** -2)
+    return Allocation(workers, "water_fill", alpha, np.zeros(len(workers)), total, total, price)

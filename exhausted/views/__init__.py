@@ -1,0 +1,1 @@
+"""Layer 4: plots, diagrams and widgets."""
