@@ -1,0 +1,63 @@
+"""Numbers as people type them in a cell: 2.5, 2,5, 70%, 1e-3, 1 234,5."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+# Any text that could also be a whole number with its thousands marked, such as 1,234.
+_AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
+_PLAIN = r"[+-]?(?:\d+[{0}]?\d*|[{0}]\d+)(?:[eE][+-]?\d+)?"
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+
+
+def decimal_mark(cells: Iterable[Any], default: str | None) -> str | None:
+    """The one decimal mark that `cells` prove: None if they use both, `default` if neither."""
+    text = "\n".join(["", *(cell for cell in cells if isinstance(cell, str))])
+    proven = [
+        mark
+        for mark in ".,"
+        if mark in text
+        and re.search(rf"(?m)\n(?!{_AMBIGUOUS} ?%?$)[^\n{mark}]*[{mark}]\d+(?![\d.,])", text)
+    ]
+    return {0: default, 1: "".join(proven), 2: None}[len(proven)]
+
+
+def number_reader(mark: str | None, stated: bool) -> Callable[[Any], float]:
+    """A function from a cell to its number, which raises a ValueError that says what is wrong.
+
+    `mark` is the file's decimal mark. Only if the user `stated` it does the other one, in a
+    number such as 1,234, count as a thousands separator: a file can be typed by two people.
+    """
+    usual = re.compile(_PLAIN.format(mark) if mark else r"\d+").fullmatch
+    plain = re.compile(_PLAIN.format(mark if stated else ".,")).fullmatch
+
+    def read(cell: Any) -> float:
+        if type(cell) in (float, int):
+            return cell
+        if not isinstance(cell, str):
+            kind = "a truth value" if isinstance(cell, bool) else "a date or time"
+            raise ValueError(f"{cell} is {kind}, not a number")
+        if usual(cell):
+            return float(cell.replace(",", "."))
+        if not cell:
+            raise ValueError("the cell is empty")
+        text = cell.removesuffix("%").rstrip()
+        if not stated and not usual(text) and re.fullmatch(_AMBIGUOUS, text):
+            raise ValueError(
+                f"{cell!r} is ambiguous; write {re.sub('[.,]', '', text)} or {text}0, "
+                "or state the decimal mark (--decimal, decimal=)"
+            )
+        if not plain(text) and (grouped := _GROUPED.fullmatch(text)):
+            text = text.replace(grouped[1], "")
+        if not plain(text):
+            raise ValueError(f"cannot read {cell!r:.60} as a number")
+        value = float(text.replace(",", "."))
+        return from_percent(value) if cell.endswith("%") else value
+
+    return read
+
+
+def from_percent(value: float) -> float:
+    """value/100, moving the decimal point so that 0.7% is the same float as 0.007."""
+    digits, _, exponent = repr(value).partition("e")
+    return float(f"{digits}e{int(exponent or 0) - 2}") if value < float("inf") else value
