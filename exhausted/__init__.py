@@ -4,6 +4,7 @@ from exhausted.model.chain import STATES, stationary, threshold, utility
 from exhausted.model.workers import Workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.alternation import alternate
+from exhausted.solvers.certified import solve
 from exhausted.solvers.exhaustive import exhaustive_search
 from exhausted.solvers.water_filling import water_fill
 
@@ -14,6 +15,7 @@ __all__ = [
     "Workers",
     "alternate",
     "exhaustive_search",
+    "solve",
     "stationary",
     "threshold",
     "utility",

@@ -6,15 +6,15 @@ from exhausted.model.workers import Floats, Workers, number
 from exhausted.solvers.allocation import Allocation
 
 
-def vessels(workers: Workers) -> tuple[Floats, Floats]:
+def vessels(lam: Floats, mu: Floats) -> tuple[Floats, Floats]:
     """Each worker's floor and width in (12), written as α = width·(1/√β − 1 − floor)⁺.
 
     Floors are measured from 1, the least possible level, to keep their digits when λ ≫ μ.
     """
-    inverse = workers.mu / workers.lam
+    inverse = mu / lam
     excess = inverse * (1 + inverse)
     entry = np.sqrt(1 + excess)
-    return excess / (1 + entry), workers.mu * inverse * entry / (1 + 2 * inverse)
+    return excess / (1 + entry), mu * inverse * entry / (1 + 2 * inverse)
 
 
 def water_fill(workers: Workers, budget: float) -> Allocation:
@@ -24,7 +24,7 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
     (6), so `upper_bound` equals `utility`; it says nothing about policies with p > 0.
     """
     budget = number("budget", budget)
-    floor, width = vessels(workers)
+    floor, width = vessels(workers.lam, workers.mu)
     order = np.argsort(floor)
     floors, surface = floor[order], np.cumsum(width[order])
     # The water needed to reach each floor. Sums of differences keep a tiny budget exact.
