@@ -1,11 +1,14 @@
 """A companion to "How to Maximize Efficiency in Systems with Exhausted Workers"."""
 
 from exhausted.model.chain import STATES, stationary, threshold, utility
+from exhausted.model.simulation import simulate
 from exhausted.model.workers import Workers
+from exhausted.running.workers_file import read_workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.alternation import alternate
 from exhausted.solvers.certified import solve
 from exhausted.solvers.exhaustive import exhaustive_search
+from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 
 __all__ = [
@@ -15,6 +18,9 @@ __all__ = [
     "Workers",
     "alternate",
     "exhaustive_search",
+    "read_workers",
+    "schedule",
+    "simulate",
     "solve",
     "stationary",
     "threshold",

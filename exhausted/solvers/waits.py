@@ -1,0 +1,134 @@
+"""Timed probing for one price: each worker's best waits, by policy iteration on a grid.
+
+The source knows the state it last saw, and that a task leaves a worker in 1*. Choosing the wait
+and whether to assign is a semi-Markov decision process on the five states. Time is in units of
+1/μ throughout, so the user's unit cannot matter.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exhausted.model.chain import AFTER_TASK, STATES, by_task_state, generator
+from exhausted.model.workers import Floats, Workers
+
+TIRED = STATES.index(AFTER_TASK)
+_PER_OCTAVE = 24  # neighbouring waits differ by 3%
+_MAX_BYTES = 2e9
+_MAY_ASSIGN = np.array(by_task_state(1)) > 0
+_IDENTITY = np.eye(len(STATES))
+
+
+class Plans(NamedTuple):
+    """A plan for each worker. Arrays of shape (n, 5) go by state, the others have shape (n,)."""
+
+    assign: NDArray[np.bool_]  # by the state seen
+    wait: Floats  # by the state known once any task is given
+    tasks: Floats  # successes per unit time
+    probes: Floats  # per unit time
+    values: Floats  # (n, 5, 2): the head start in successes and in probes that each state gives
+
+
+def evaluate(success: Floats, assign: NDArray[np.bool_], wait: Floats, seen: Floats) -> Plans:
+    """Long-run rates of plans. `seen[i, j, k]` is the chance to see k, `wait[i, j]` after j."""
+    moves = seen * ~assign[:, None]
+    moves[..., TIRED] += (seen * assign[:, None]).sum(axis=-1)
+    # The equations (I − moves)·values + wait·rate = reward. Summing the off-diagonal entries
+    # avoids 1 − (nearly 1). State 1* has value 0, so its column can stand for the rate.
+    moves *= 1 - _IDENTITY
+    system = _IDENTITY * moves.sum(axis=-1, keepdims=True) - moves
+    system[..., TIRED] = wait
+    rewards = np.ones((*wait.shape, 2))
+    rewards[..., 0] = (seen * (success * assign)[:, None]).sum(axis=-1)
+    values = np.linalg.solve(system, rewards)
+    tasks, probes = values[:, TIRED].T.copy()
+    values[:, TIRED] = 0
+    return Plans(assign, wait, tasks, probes, values)
+
+
+class WaitGrid:
+    """For each worker, log-spaced waits and the chance of each state after each of them."""
+
+    def __init__(self, workers: Workers) -> None:
+        from scipy.linalg import expm
+
+        r, n = workers.lam / workers.mu, len(workers)
+        # From a blink to a wait after which the worker's state is forgotten.
+        shortest, longest = 1e-4 / (r + 1), 40 * (r + 2)
+        octaves = int(np.ceil(np.log2(longest / shortest).max()))
+        per_worker = 8 * 32 * octaves * _PER_OCTAVE
+        if n * per_worker > _MAX_BYTES:
+            raise ValueError(
+                f"schedule takes up to {int(_MAX_BYTES // per_worker):,} workers like these, "
+                f"to stay within {_MAX_BYTES / 1e9:g} GB; got {n:,}"
+            )
+        self.Q = np.moveaxis(np.array(generator(r, np.ones(n))), -1, 0)
+        self.success = np.array([by_task_state(s) for s in workers.p_s])
+        self.waits = shortest[:, None] * 2 ** (np.arange(octaves * _PER_OCTAVE) / _PER_OCTAVE)
+
+        self.chances = np.empty((n, 5, octaves * _PER_OCTAVE, 5))  # worker, from, wait, to
+        octave = expm(self.Q[:, None] * self.waits[:, :_PER_OCTAVE, None, None]).clip(0)
+        for start in range(0, octaves * _PER_OCTAVE, _PER_OCTAVE):
+            octave /= octave.sum(axis=-1, keepdims=True)
+            self.chances[:, :, start : start + _PER_OCTAVE] = octave.swapaxes(1, 2)
+            octave = octave @ octave  # twice the wait
+        self._choice = np.full((n, 5), np.argmax(self.waits[0] >= 1))
+        self._plans = self._evaluate(np.tile(np.array(by_task_state(0)) > 0, (n, 1)))
+
+    def _evaluate(self, assign: NDArray[np.bool_]) -> Plans:
+        worker, state = np.arange(len(assign))[:, None], np.arange(5)
+        wait, seen = self.waits[worker, self._choice], self.chances[worker, state, self._choice]
+        return evaluate(self.success, assign, wait, seen)
+
+    def _expect(self, value: Floats) -> Floats:
+        """The mean `value` of the state seen, by worker, state last known and wait."""
+        n = len(value)
+        return (self.chances.reshape(n, -1, 5) @ value[..., None]).reshape(n, 5, -1)
+
+    def _worth(self, price: float) -> tuple[Floats, Floats]:
+        """What seeing each state is worth under the current plans, without a task and with one."""
+        idle = self._plans.values @ [1, -price]
+        return idle, np.where(_MAY_ASSIGN, self.success, -np.inf)
+
+    def best_plans(self, price: float) -> Plans:
+        """The plans of most surplus at this price, starting from those for the last one."""
+        for _ in range(100):
+            plans, (idle, task) = self._plans, self._worth(price)
+            gain = plans.tasks - price * plans.probes
+            score = self._expect(np.maximum(idle, task))
+            score -= (gain[:, None] * self.waits)[:, None]
+            # Only a clear improvement changes a choice, or ties could cycle.
+            now = np.take_along_axis(score, self._choice[..., None], -1)[..., 0]
+            better = score.max(axis=-1) > now + 1e-14
+            assign = np.where(np.abs(task - idle) > 1e-14, task > idle, plans.assign)
+            if not better.any() and np.array_equal(assign, plans.assign):
+                break
+            self._choice = np.where(better, score.argmax(axis=-1), self._choice)
+            self._plans = self._evaluate(assign)
+        return self._plans
+
+    def upper_bound(self, price: float, mu: Floats, budget: float) -> float:
+        """A utility that no policy within the budget beats, with waits on the grid or off it.
+
+        For any values h and price β, a worker's surplus per unit time is at most the largest
+        (E[h(seen)] − h(known) − β)/wait. Between two waits of the grid, the mean exceeds its chord
+        by at most width²/8 times its second derivative, whose largest entry only shrinks with time.
+        """
+        self.best_plans(price)
+        h, waits = np.maximum(*self._worth(price)), self.waits
+        mean, bent = self._expect(h), (self.Q @ self.Q @ h[..., None])[..., 0]
+        rise = (mean - h[..., None]).max(axis=1)
+        slack = np.abs(self._expect(bent)).max(axis=1)[:, :-1] * np.diff(waits) ** 2 / 8
+        cases = [
+            (rise[:, :-1] + slack, waits[:, :-1]),
+            (rise[:, 1:] + slack, waits[:, 1:]),
+            (rise[:, 0] + np.abs(bent).max(axis=1) * waits[:, 0] ** 2 / 2, waits[:, 0]),  # shorter
+            (mean[..., -1].max(axis=1) - h.min(axis=1), waits[:, -1]),  # longer
+        ]
+        rises, times = (np.column_stack(part) for part in zip(*cases, strict=True))
+        # On a small budget it is cheaper to cover the slack by a slightly higher β.
+        return min(
+            float(beta * budget + mu @ ((rises - beta) / times).max(axis=1, initial=0))
+            for beta in price + np.array([0, 1e-6, 1e-5, 3e-5, 1e-4, 1e-3])
+        )
