@@ -8,6 +8,8 @@ from typing import Any
 _AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _PLAIN = r"[+-]?(?:\d+[{0}]?\d*|[{0}]\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_FULL_WIDTH = str.maketrans("．，％＋－−", ".,%+--")
+PERCENT = ("%", "％")
 
 
 def decimal_mark(cells: Iterable[Any], default: str | None) -> str | None:
@@ -41,7 +43,7 @@ def number_reader(mark: str | None, stated: bool) -> Callable[[Any], float]:
             return float(cell.replace(",", "."))
         if not cell:
             raise ValueError("the cell is empty")
-        text = cell.removesuffix("%").rstrip()
+        text = cell.translate(_FULL_WIDTH).removesuffix("%").rstrip()
         if not stated and not usual(text) and re.fullmatch(_AMBIGUOUS, text):
             raise ValueError(
                 f"{cell!r} is ambiguous; write {re.sub('[.,]', '', text)} or {text}0, "
@@ -52,7 +54,7 @@ def number_reader(mark: str | None, stated: bool) -> Callable[[Any], float]:
         if not plain(text):
             raise ValueError(f"cannot read {cell!r:.60} as a number")
         value = float(text.replace(",", "."))
-        return from_percent(value) if cell.endswith("%") else value
+        return from_percent(value) if cell.endswith(PERCENT) else value
 
     return read
 

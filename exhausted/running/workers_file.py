@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -14,15 +14,12 @@ import numpy as np
 
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
 from exhausted.running import delimited, workbook
-from exhausted.running.numerals import decimal_mark, from_percent, number_reader
+from exhausted.running.delimited import TITLE_ROWS, Rows
+from exhausted.running.numerals import PERCENT, decimal_mark, from_percent, number_reader
 from exhausted.running.workbook import Unreadable, letters
 from exhausted.solvers.table import plain
 
 MAX_BYTES = 256 * 2**20
-MAX_ROWS = 2_000_000
-TITLE_ROWS = 100  # the header is among the first so many rows
-
-Rows = Iterator[tuple[int, list[Any]]]
 
 _SPELLINGS = {
     "lam": "lam lambda lamda λ recoveryrate recovery",
@@ -108,6 +105,16 @@ class _Table:
                 raise ValueError(f"row {row} looks like a worker, but lies above the header")
         return found
 
+    def shifted(self, cells: list[str], columns: dict[str, int]) -> bool:
+        """Whether a row that is longer than the header may hold a value split in two."""
+        last = len(self.header) - 1
+        numeric = [index for column, index in columns.items() if column != "name"]
+        if not _blank(cells[last + 1 :]):
+            return True
+        # Under lam,mu,note the row 2,5,1, is λ = 2.5 without a note, or λ = 2 with a stray comma.
+        may_shift = self.delimiter == "," and last not in numeric and cells[last].strip().isdigit()
+        return may_shift and any((cells[i] + cells[i + 1]).strip().isdigit() for i in numeric)
+
     def cells(self, columns: dict[str, int]) -> tuple[list[int], dict[str, list[Any]]]:
         """The number of each row that is not blank, and its cell in each of `columns`."""
         numbers: list[int] = []
@@ -116,7 +123,7 @@ class _Table:
         width, lam = len(self.header), columns["lam"]
         for row, cells in self.body:
             if len(cells) != width:
-                if self.delimiter and not _blank(cells[width:]):
+                if self.delimiter and len(cells) > width and self.shifted(cells, columns):
                     raise ValueError(
                         f"row {row}, column {letters(width)}: {len(cells)} cells under {width} "
                         f"headings; put quotes around a value that holds {self.delimiter!r}"
@@ -164,11 +171,7 @@ def _table(data: bytes, encoding: str | None, sheet: str | None) -> _Table:
     else:
         if sheet is not None:
             raise ValueError(f"a text file has no sheet {sheet!r}")
-        text = delimited.decode(data, encoding)
-        if max(text.count("\n"), text.count("\r")) > MAX_ROWS + TITLE_ROWS:
-            raise ValueError(f"the file is past the limit of {MAX_ROWS:,} rows")
-        delimiter = delimited.find_delimiter(text, _is_header)
-        table = _Table.find(delimited.rows(text, delimiter), delimiter)
+        table = _Table.find(*delimited.split(data, encoding, _is_header))
     if table is None:
         raise ValueError(
             f"none of the first {TITLE_ROWS} rows is a header with both the columns "
@@ -194,7 +197,7 @@ def _workers(table: _Table, decimal: str | None) -> Workers:
         except ValueError as error:
             raise table.error(rows[len(values)], columns[column], error) from None
         if column == "p_s" and re.search("%|percent", _heading(table.header[columns[column]])[1]):
-            bare = [i for i, cell in enumerate(cells[column]) if not str(cell).endswith("%")]
+            bare = [i for i, cell in enumerate(cells[column]) if not str(cell).endswith(PERCENT)]
             if 0 < max((values[i] for i in bare), default=0) <= 1:
                 problem = "a share or a percentage? Put % in the cells, not in the heading"
                 raise table.error(rows[bare[0]], columns[column], problem)

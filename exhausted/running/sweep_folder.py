@@ -1,0 +1,130 @@
+"""What a sweep keeps on disk. docs/sweeps.md describes the layout."""
+
+import contextlib
+import csv
+import hashlib
+import io
+import json
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from exhausted.running.spreadsheet import as_text
+
+FORMAT = 1
+RECORD = "sweep-run.json"
+_OWN_COLUMNS = ("run", "status", "error", "notebook")
+_MAX_CELL = 32_000  # a spreadsheet cuts a longer cell short
+
+
+@dataclass
+class Outcome:
+    """What became of a run. `status` is pending, ok or failed."""
+
+    status: str = "pending"
+    error: str = ""
+    notebook: str = ""
+    results: dict[str, Any] = field(default_factory=dict)
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """Write `path` so that a kill leaves the old contents or the new, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_bytes(data)
+    partial.replace(path)
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return as_text(text) if len(text) <= _MAX_CELL else "(too long; see the run's folder)"
+
+
+@dataclass(frozen=True)
+class SweepFolder:
+    path: Path
+
+    @contextlib.contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Hold the folder for one sweep, if it is ours to write to."""
+        marker, table = self.path / "sweep.json", self.path / "results.csv"
+        if marker.exists():
+            with contextlib.suppress(json.JSONDecodeError):
+                if (found := json.loads(marker.read_bytes()).get("format")) != FORMAT:
+                    raise ValueError(f"{marker} has format {found}; this release reads {FORMAT}")
+        elif table.exists():
+            raise ValueError(f"{table} is not from a sweep; choose another folder")
+        self.path.mkdir(parents=True, exist_ok=True)
+        # SQLite's lock is the one in the standard library that is portable and ends with a kill.
+        try:
+            lock = sqlite3.connect(self.path / ".lock", timeout=0)
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            raise OSError(f"is another sweep writing to {self.path}? ({error})") from None
+        with contextlib.closing(lock):
+            _replace(marker, json.dumps({"format": FORMAT}).encode())
+            yield
+
+    def of_run(self, key: str) -> Path:
+        return self.path / "runs" / key
+
+    def keep(self, name: str, data: bytes) -> Path:
+        """Copy an input, so that an edit during the sweep cannot reach its runs."""
+        path = self.path / "inputs" / hashlib.sha256(data).hexdigest()[:16] / name
+        _replace(path, data)
+        return path
+
+    def recall(self, key: str) -> Outcome:
+        """The run's outcome if it succeeded and all its files are still there; else pending."""
+        folder = self.of_run(key)
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            record = json.loads((folder / RECORD).read_bytes())
+            intact = all((folder / f).stat().st_size == n for f, n in record["files"].items())
+            if record["status"] == "ok" and intact:
+                return Outcome("ok", "", record["notebook"], record["results"])
+        return Outcome()
+
+    def record(self, key: str, notebook: str, parameters: dict[str, Any], error: str) -> Outcome:
+        """Collect what a run that has ended left in its folder, and mark it as done."""
+        folder, results = self.of_run(key), {}
+        if not error and (folder / "result.json").exists():
+            try:
+                results = dict(json.loads((folder / "result.json").read_bytes()).items())
+            except (ValueError, AttributeError):
+                error = "result.json does not hold a JSON object"
+        outcome = Outcome(
+            "failed" if error else "ok",
+            error,
+            f"runs/{key}/{notebook}" if (folder / notebook).exists() else "",
+            {name: value for name, value in results.items() if not isinstance(value, dict)},
+        )
+        files = (file for file in folder.rglob("*") if file.is_file())
+        sizes = {file.relative_to(folder).as_posix(): file.stat().st_size for file in files}
+        record = {"format": FORMAT, "parameters": parameters, **vars(outcome), "files": sizes}
+        _replace(folder / RECORD, json.dumps(record).encode())
+        return outcome
+
+    def write_table(self, runs: list[tuple[dict[str, Any], Outcome]]) -> None:
+        """results.csv: a row for each run, with its parameters, status and results."""
+        given = list(runs[0][0])
+        results = list(dict.fromkeys(name for _, outcome in runs for name in outcome.results))
+        header = [
+            "run",
+            *(f"parameter_{name}" if name in _OWN_COLUMNS else name for name in given),
+            "status",
+            *(f"result_{name}" if name in (*_OWN_COLUMNS, *given) else name for name in results),
+            "error",
+            "notebook",
+        ]
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(map(_cell, header))
+        for number, (parameters, outcome) in enumerate(runs, 1):
+            row = [number, *parameters.values(), outcome.status, *map(outcome.results.get, results)]
+            writer.writerow(map(_cell, [*row, outcome.error, outcome.notebook]))
+        _replace(self.path / "results.csv", text.getvalue().encode())

@@ -1,0 +1,101 @@
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from test_sweep import Study, alive, wait_until
+
+from exhausted.running.cli import main
+
+pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and its two worker processes by their working directories."""
+    processes = {}
+
+    def start(name, program, *options):
+        (folder := tmp_path / name).mkdir()
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *options]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        processes[folder] = subprocess.Popen(command, cwd=folder)
+
+    try:
+        contact = tmp_path / "scheduler.json"
+        start("scheduler", "scheduler", "--port", "0", "--scheduler-file", contact)
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        for name in "one", "two":
+            start(name, "worker", address, "--no-nanny", "--nthreads=1", "--local-directory=.")
+        yield address, dict(list(processes.items())[1:])
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.wait()
+
+
+def test_a_sweep_survives_a_killed_worker_and_resumes_after_ctrl_c(tmp_path, cluster):
+    import psutil
+    from distributed import Client
+
+    address, workers = cluster
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+    (tmp_path / "client").mkdir()
+    study = Study(tmp_path / "client")
+    (workers_file := study.path / "w.csv").write_text("sent along")
+    study.write_grid([1, 0, 2], workers_file="w.csv")
+    (hold := study.path / "hold-1").touch()
+
+    with study.start("--scheduler", address) as process:
+        try:
+            wait_until(lambda: study.kernels(1))
+            # From here on no worker could read an input from the client's disk.
+            (study.out / "inputs").rename(study.out / "moved")
+            workers_file.unlink()
+            (first,) = study.kernels(1)
+            (victim,) = set(workers) & set(Path(psutil.Process(first).cwd()).parents)
+            workers.pop(victim).kill()
+            wait_until(lambda: not alive(first))
+            hold.unlink()
+            errors = process.communicate(timeout=240)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 1, errors
+    assert study.column("status") == ["ok", "failed", "ok"]
+    assert study.column("y") == ["12.0", "", "6.0"]
+    assert study.column("text") == ["sent along", "", "sent along"]
+    assert Path(study.column("cwd")[0]).is_relative_to(*workers)
+    assert all((study.out / name).is_file() for name in study.column("notebook"))
+
+    workers_file.write_text("sent along")
+    study.write_grid([1, 2, 3], workers_file="w.csv")
+    (study.path / "hold-3").touch()
+    before = study.kernels()
+    with study.start("--scheduler", address) as process:
+        try:
+            wait_until(lambda: study.kernels(3))
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate()[1]
+    wait_until(lambda: not any(map(alive, study.kernels())))
+    assert study.column("status") == ["ok", "ok", "pending"]
+    assert len(study.kernels()) == len(before) + 1
+
+
+def test_an_absent_scheduler_gets_one_line(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("exhausted.running.cluster.CONNECT_TIMEOUT", 1)
+    study = Study(tmp_path)
+    study.write_grid([1])
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
+        assert main([*study.arguments, "--scheduler", address]) == 1
+    assert capsys.readouterr().err.splitlines()[-1].startswith("exhausted: cannot reach a Dask")
+    assert study.column("status") == ["pending"]
