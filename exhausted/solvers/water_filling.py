@@ -30,9 +30,9 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
     # The water needed to reach each floor. Sums of differences keep a tiny budget exact.
     needed = np.concatenate([[0], np.cumsum(surface[:-1] * np.diff(floors))])
     last = np.searchsorted(needed, budget, side="right") - 1
-    left_over, wet = budget - needed[last], floor <= floors[last]
-    alpha = wet * (
-        width * (floors[last] - floor) + np.minimum(width / surface[last], 1) * left_over
+    left_over, depth = budget - needed[last], floors[last] - floor
+    alpha = np.where(
+        depth >= 0, width * depth + np.minimum(width / surface[last], 1) * left_over, 0
     )
 
     with np.errstate(divide="ignore", over="ignore"):

@@ -1,0 +1,209 @@
+"""Every number and checkable statement of Sections III-V, judged at the paper's own values."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from scipy.optimize import minimize
+
+from exhausted.model import chain
+from exhausted.model.workers import Workers
+from exhausted.paper import experiments, printed
+from exhausted.paper.experiments import CERTIFIED, CHAIN, EXHAUSTIVE, PRINTED, first_on_grid
+from exhausted.paper.settings import Fig4, Fig5, Fig6
+from exhausted.solvers.alternation import alpha_problem, alternate, p_problem
+from exhausted.solvers.certified import solve
+from exhausted.solvers.simplicial import branch_and_bound
+from exhausted.solvers.table import Table
+from exhausted.solvers.water_filling import water_fill
+
+HOLDS, IN_PART, DIFFERS = "holds", "holds in part", "differs"
+
+lam, mu, alpha, p, p_s = sp.symbols("λ μ α p p_s", positive=True)
+
+
+class Claim(NamedTuple):
+    key: str
+    where: str
+    paper: str
+    ours: str
+    verdict: str
+
+
+def _verdict(holds: Any, in_part: Any = False) -> str:
+    return HOLDS if holds else IN_PART if in_part else DIFFERS
+
+
+def _identity(key: str, where: str, paper: str, *differences: Any) -> Claim:
+    """A claim that each of some expressions is zero."""
+    left = [text for difference in differences if (text := str(sp.factor(difference))) != "0"]
+    by = ", ".join(left).replace("**2", "²").replace("*", "·")
+    ours = f"the paper's minus the chain's is {by}" if left else "the same, in exact algebra"
+    return Claim(key, where, paper, ours, _verdict(not left))
+
+
+@cache
+def _weights() -> list[Any]:
+    """The chain's stationary distribution from its generator, scaled so that state 1 has 1."""
+    rest = sp.symbols("w:4")
+    flow = sp.Matrix([[1, *rest]]) * sp.Matrix(chain.generator(lam, mu, alpha, p))
+    (solution,) = sp.linsolve(list(flow), rest)
+    return [sp.Integer(1), *solution]
+
+
+def _balance_errors(p: Any) -> list[Any]:
+    pi = sp.symbols("pi:5")
+    flow = sp.Matrix([pi]) * sp.Matrix(chain.generator(lam, mu, alpha, p))
+    sides = printed.balance(pi, lam, mu, alpha, p)
+    return [into - out - net for (out, into), net in zip(sides, flow, strict=True)]
+
+
+def _most_efficient() -> Iterator[Claim]:
+    weights = [weight.subs(p, 0) for weight in _weights()]
+    pi = [weight / sum(weights) for weight in weights]
+    yield _identity("balance", "III, (1)-(5)", "the balance equations", *_balance_errors(0))
+    errors = np.subtract(printed.stationary(lam, mu, alpha), pi)
+    yield _identity("stationary", "III, after (5)", "closed forms for π", *errors)
+    objective = printed.objective(lam, mu, alpha)
+    yield _identity("objective", "III, (6)", "the objective is α·π₃", objective - alpha * pi[2])
+    concave = sp.factor(objective.diff(alpha, 2)).is_negative
+    ours = f"its second derivative is {'always' if concave else 'not always'} negative"
+    yield Claim("concave", "III, (6)", "the objective is concave", ours, _verdict(concave))
+
+    (A, B), beta = printed.constants(lam, mu), sp.Symbol("beta", positive=True)
+    slope = objective.diff(alpha)
+    error = slope - lam**2 * mu**2 * A / (A + alpha * B) ** 2
+    yield _identity("kkt", "III, (8)", "the stationarity condition", error)
+    rate = A / B * (lam * mu / sp.sqrt(A * beta) - 1)
+    error = sp.simplify(sp.factor(slope).subs(alpha, rate) - beta)
+    yield _identity("rate", "III, (11)-(12)", "the rate at a price β, scaled by A/B", error)
+
+    workers, budget = Fig4().workers(0.6), Fig4().C
+    rates = printed.remove_and_repeat(workers, budget)
+    general = minimize(
+        lambda a: -chain.utility(workers, a.clip(0)).sum(),
+        np.ones(len(workers)),
+        bounds=[(0, budget)] * len(workers),
+        constraints={"type": "ineq", "fun": lambda a: budget - a.sum()},
+        tol=1e-12,
+    )
+    value = chain.utility(workers, rates).sum()
+    ours = f"{value:.6f} at q=0.6; a general optimiser finds {-general.fun:.6f}"
+    paper = "remove-and-repeat finds the optimum"
+    yield Claim("procedure", "III, after (12)", paper, ours, _verdict(value > -general.fun - 1e-8))
+    out, tiring = water_fill(workers, budget).alpha == 0, workers.mu / workers.lam
+    ours = f"at q=0.6, out from μ/λ={tiring[out].min():.1f}, in up to {tiring[~out].max():.1f}"
+    paper = "those left out have the highest μ/λ"
+    holds = tiring[out].min() > tiring[~out].max()
+    yield Claim("threshold", "III, after (12)", paper, ours, _verdict(holds))
+
+
+def _moderately_efficient() -> Iterator[Claim]:
+    yield _identity("balance-p", "IV, (13)-(17)", "the balance equations", *_balance_errors(p))
+    _, two, three, _, two_star = _weights()
+    f, g = printed.ratio(lam, mu, alpha, p, p_s)
+    successes = alpha * three + p_s * alpha * p * (two + two_star)
+    yield _identity("numerator", "IV, (19)", "the numerator, from (18)", f - successes)
+    yield _identity("denominator", "IV, (19)", "the denominator, with 2p", g - sum(_weights()))
+
+    u = chain.utility(Workers([10] * 3, 1, 0.11), 2, [0, 0.5, 1])
+    ours = f"λ=10, μ=1, α=2, p_s=0.11: {u[1]:.4f} at p=½, {u[0]:.4f} and {u[2]:.4f} at the ends"
+    holds = u[1] < (u[0] + u[2]) / 2
+    yield Claim("nonconvex", "IV, after (19)", "the problem is not convex", ours, _verdict(holds))
+    convex = sum(bool(h.diff(z, 2).expand().is_nonnegative) for h in (f, g) for z in (alpha, p))
+    paper, ours = "f and g are convex in α, and in p", f"{convex} of 4 second derivatives are ≥ 0"
+    yield Claim("convex-parts", "IV, after (19)", paper, ours, _verdict(convex == 4))
+
+    workers, rho, rates = Workers([10, 20], [5, 1], 0.2), 1e-5, np.array([6.0, 4.0])
+    best_p = np.maximum(chain.utility(workers, rates, 0), chain.utility(workers, rates, 1)).sum()
+    for step, problem, optimum in (
+        ("α", alpha_problem(workers, 10, [0, 1]), solve(workers, 10, p=[0, 1]).utility),
+        ("p", p_problem(workers, rates), best_p),
+    ):
+        search = branch_and_bound(problem, rho, np.zeros(2))
+        paper = f"Algorithm 1 solves the {step}-step globally, to within ρ"
+        ours = f"{search.value:.6f} ≤ optimum {optimum:.6f} ≤ bound {search.upper_bound:.6f}"
+        holds = optimum * (1 - rho) <= search.value and optimum <= search.upper_bound * (1 + 1e-12)
+        yield Claim(f"{step}-step", "IV, (20)", paper, ours, _verdict(holds))
+
+    workers = Workers([29, 22], 1, 0.05)
+    short = 1 - alternate(workers, 16, rho).utility / solve(workers, 16).utility
+    ours = f"{short:.2%} short at λ=(29, 22), μ=1, p_s=0.05, C=16"
+    yield Claim("stall", "IV, end", "alternation is sub-optimal", ours, _verdict(short > 10 * rho))
+
+
+def _fig4() -> Iterator[Claim]:
+    (curve,) = experiments.fig4(Fig4(q=(1, 0.9, 0.7))).curves.values()
+    (equal, mixed, _), (uniform, spread, steep) = curve.utility, curve.alpha
+    where = "V, Fig. 4"
+    holds = round(equal, 4) == 1.7391
+    yield Claim("q1", where, "utility 1.7391 at q=1", f"{equal:.4f}", _verdict(holds))
+    ours = f"from {uniform.min():.4f} to {uniform.max():.4f}"
+    yield Claim("q1-rates", where, "equal rates at q=1", ours, _verdict(np.ptp(uniform) < 1e-9))
+    split = chain.utility(Fig4().workers(0.9), 1).sum()
+    ours, holds = f"{mixed:.4f}; an equal split gives {split:.4f}", round(mixed, 4) == 1.2967
+    yield Claim("q09", where, "utility 1.2967 at q=0.9", ours, _verdict(holds))
+    paper, ours = "utility falls from q=1 to q=0.9", f"a change of {mixed / equal - 1:.1%}"
+    yield Claim("q-falls", where, paper, ours, _verdict(mixed < equal))
+    ours = f"{(spread == 0).sum()} left out at q=0.9; {(steep == 0).sum()} at q=0.7"
+    paper = "slow workers get nothing at q=0.9"
+    yield Claim("q09-out", where, paper, ours, _verdict((spread == 0).any()))
+
+
+def _fig5() -> Iterator[Claim]:
+    curves, where = experiments.fig5(Fig5()).curves, "V, Fig. 5"
+    own, as_printed = ([first_on_grid(curves[m], i) for i in (0, 1)] for m in (CHAIN, PRINTED))
+    (first,), (second,) = experiments.fig5_switches(Fig5())
+    interior = (curves[CHAIN].p % 1 > 0).sum()
+    jumps = (np.diff(curves[CHAIN].p, axis=0) != 0).sum(axis=0).tolist()
+    ours = f"{interior} interior values; {jumps[0]} and {jumps[1]} jumps"
+    holds = interior == 0 and jumps == [1, 1]
+    yield Claim("binary", where, "each p jumps once, from 0 to 1", ours, _verdict(holds))
+    for i, (value, exact) in enumerate([(0.23, first), (0.15, second)]):
+        paper = f"caption: worker {i + 1} switches at {value}"
+        ours = f"{own[i]} on the grid ({exact:.5f}); {as_printed[i]} with (19) as printed"
+        verdict = _verdict(own[i] == value, as_printed[i] == value)
+        yield Claim(f"switch{i + 1}", where, paper, ours, verdict)
+    paper, ours = "text: worker 1 at 0.15, worker 2 at 0.23", f"{own[0]} and {own[1]}"
+    verdict = _verdict(own == [0.15, 0.23], as_printed == [0.15, 0.23])
+    yield Claim("switch-order", where, paper, ours, verdict)
+    ours = f"λ/μ=20 at {second:.3f}, λ/μ=2 at {first:.3f}"
+    yield Claim("ratio-first", where, "higher λ/μ switches first", ours, _verdict(second < first))
+    (one,), (two,) = experiments.fig5_switches(Fig5(C=1))
+    ours = f"so does the budget: at C=1, λ/μ=20 switches at {two:.3f} and λ/μ=2 at {one:.3f}"
+    verdict = _verdict(np.allclose([one, two], [first, second], atol=0.01), first != second)
+    yield Claim("ratio-decides", where, "λ/μ sets the switch", ours, verdict)
+
+
+def _fig6() -> Iterator[Claim]:
+    settings, where = Fig6(), "V, Fig. 6"
+    curves = experiments.fig6(settings).curves
+    for key, other, paper in (
+        ("agree", EXHAUSTIVE, "the two methods match for C=1..20"),
+        ("optimal", CERTIFIED, "Algorithm 1 comes close to the global optimum"),
+    ):
+        apart = np.abs(curves[CHAIN].utility / curves[other].utility - 1).max()
+        ours = f"within {apart:.4%} of the {other}"
+        yield Claim(key, where, paper, ours, _verdict(apart <= settings.rho))
+    ps = np.array([curve.p for curve in curves.values()])
+    ours = f"{(ps == 1).sum()} of {ps.size}, over three methods"
+    yield Claim("all-eager", where, "every p is 1", ours, _verdict((ps == 1).all()))
+    workers = settings.workers()
+    highest = max(chain.threshold(workers, rates).max() for rates in curves[CERTIFIED].alpha)
+    paper, ours = "p_s=0.7 is above every threshold", f"the highest is {highest:.3f}"
+    yield Claim("above", where, paper, ours, _verdict(highest < workers.p_s.min()))
+
+
+def claims() -> list[Claim]:
+    """Run every check, in the paper's order."""
+    return [*_most_efficient(), *_moderately_efficient(), *_fig4(), *_fig5(), *_fig6()]
+
+
+def claims_table(rows: list[Claim]) -> Table:
+    """The claims, with a count of the verdicts."""
+    verdicts = [claim.verdict for claim in rows]
+    count = ", ".join(f"{v}: {verdicts.count(v)}" for v in (HOLDS, IN_PART, DIFFERS))
+    header = "where", "the paper says", "we get", "verdict"
+    return Table(header, [claim[1:] for claim in rows], f"{len(rows)} claims; {count}.")

@@ -1,0 +1,124 @@
+"""Figs. 4-6, from the data of the experiments."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exhausted.paper.experiments import (
+    CERTIFIED,
+    CHAIN,
+    EXHAUSTIVE,
+    FIG5_PANELS,
+    PRINTED,
+    TIMED,
+    Experiment,
+    first_on_grid,
+)
+from exhausted.views.picture import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Picture,
+    drawing,
+)
+
+_MANY = 30  # workers; more are drawn as a line
+
+
+def fig4(experiment: Experiment) -> Picture:
+    """Each worker's probe rate, for each q."""
+    (curve,) = experiment.curves.values()
+    count, n = curve.alpha.shape
+    worker, width = np.arange(1, n + 1), 0.84 / count
+    alt = "Optimal probe rate of each worker, for q = " + ", ".join(f"{q:g}" for q in curve.x) + "."
+    with drawing(alt, top=0.1) as (picture, ax):
+        for k, (q, utility, alpha) in enumerate(zip(*curve[:3], strict=True)):
+            label, colour = f"$q={q:g}$: utility {utility:.4f}", COLOURS[k % len(COLOURS)]
+            if n > _MANY:
+                ax.plot(worker, alpha, ls=DASHES[k % len(DASHES)], color=colour, label=label)
+                continue
+            x, hatch = worker + (k - (count - 1) / 2) * width, ("", "/////", ".....")[k % 3]
+            ax.bar(x, alpha, width, color=colour, hatch=hatch, ec="white", lw=0, label=label)
+            ax.plot(x[alpha == 0], alpha[alpha == 0], "x", color=colour, clip_on=False, zorder=5)
+        if n <= _MANY and (curve.alpha == 0).any():
+            ax.plot([], [], "x", color=GREY, label="left out")
+        ax.set(xlabel="worker $i$", ylabel=r"probe rate $\alpha_i$")
+        ax.set_ylim(0, 1.4 * curve.alpha.max() or 1)
+        ax.locator_params("x", integer=True, nbins=12, min_n_ticks=1)
+        ax.set_xlim(0.4, n + 0.6)
+        ax.legend(loc="upper left", ncols=2 if count < 3 else 1)
+    return picture
+
+
+def fig5(
+    experiment: Experiment, switches: Sequence[Sequence[float]] = (), marker: float | None = None
+) -> Picture:
+    """Each worker's best p against p_s. `switches` are the certified ones."""
+    panels = min(max((c.p.shape[1] for c in experiment.curves.values()), default=1), FIG5_PANELS)
+    looks = {
+        CHAIN: {"color": BLUE, "ls": "none", "marker": "o", "ms": 2.2},
+        PRINTED: {"color": RED, "ls": "--", "lw": 1, "drawstyle": "steps-post"},
+    }
+    alt = "Each worker's best assignment probability p against p_s, with the points where it jumps."
+    with drawing(alt, panels, height=0.5 + 1.35 * panels) as (picture, axes):
+        for i, ax in enumerate(np.atleast_1d(axes)):
+            for method, curve in experiment.curves.items():
+                x, p = curve.x, curve.p[:, i]
+                if method == CERTIFIED:  # step at the switches themselves, not at the grid
+                    x = np.array([0, *switches[i], 1])
+                    p = (p[0] + np.arange(len(x)).clip(0, len(x) - 2)) % 2
+                    at = ", ".join(f"{s:.5f}" for s in switches[i][:2])
+                    look = {"color": INK, "lw": 0.9, "drawstyle": "steps-post", "zorder": 1}
+                else:
+                    first, look = first_on_grid(curve, i), looks[method]
+                    at = "" if first is None else f"{first:.3g}"
+                name = method.replace(", (19) as printed", ", printed (19)")
+                ax.plot(x, p, label=f"{name}: {at or 'no switch'}", **look)
+            if marker is not None:
+                ax.axvline(marker, color=GREEN, ls=":")
+            ax.set(ylabel=f"best $p_{i + 1}$", xlim=(0, 1), ylim=(-0.08, 1.08), yticks=[0, 0.5, 1])
+            ax.set_title(f"({'abcd'[i]}) worker {i + 1}")
+            if experiment.curves:
+                ax.legend(
+                    loc="center right",
+                    title="switch at",
+                    title_fontsize=7,
+                    alignment="left",
+                    borderaxespad=0,
+                )
+        ax.set_xlabel("success probability $p_s$")
+    return picture
+
+
+def fig6(
+    experiment: Experiment, ceiling: float | None = None, marker: float | None = None
+) -> Picture:
+    """Utility against the budget, by each method."""
+    looks = {
+        CHAIN: {"color": BLUE, "ls": "none", "marker": "o", "mfc": "none", "ms": 5.5},
+        EXHAUSTIVE: {"color": ORANGE, "ls": "none", "marker": "x", "ms": 3.5},
+        CERTIFIED: {"color": INK, "lw": 1, "zorder": 1},
+        TIMED: {"color": GREEN, "ls": "--", "marker": "^", "ms": 3},
+    }
+    alt = f"Utility against the budget C, for: {', '.join(experiment.curves)}."
+    with drawing(alt, top=0.1) as (picture, ax):
+        if ceiling is not None:
+            ax.axhline(ceiling, color=GREY, ls="-.", lw=1, label="continuous observation")
+            ax.set_ylim(0, 1.05 * ceiling)
+        for method, curve in experiment.curves.items():
+            order = np.argsort(curve.x)
+            dot = {"marker": "."} if len(order) == 1 else {}
+            ax.plot(curve.x[order], curve.utility[order], label=method, **(dot | looks[method]))
+        if marker is not None:
+            ax.axvline(marker, color=RED, ls=":")
+        ax.set(xlabel="probe budget $C$", ylabel="utility (tasks per unit time)")
+        ax.set(xlim=(0, None), ylim=(0, None))
+        ax.locator_params("x", steps=[1, 2, 5, 10], nbins=6)
+        if experiment.curves:
+            ax.legend(loc="best" if ceiling else "lower right")
+    return picture

@@ -1,0 +1,77 @@
+"""The one style of every figure, and a Figure that shows in a notebook without pyplot."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from cycler import cycler
+from matplotlib import style
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind-safe palette. Lines also differ in their dashes or markers.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+INK, GREY = "#222222", "#888888"
+COLOURS = BLUE, ORANGE, GREEN, RED, PURPLE, SKY
+DASHES = "-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1))
+COLUMN = 3.5  # inches: one column of a two-column journal
+
+_STYLE = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 7,
+    "legend.edgecolor": "none",
+    "legend.framealpha": 0.9,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+}
+_SCREEN_DPI = 150  # CSS pixels to the inch in a notebook
+
+
+class Picture(Figure):
+    """A Figure with alt text. pyplot never sees it, so it cannot leak or show twice."""
+
+    alt = ""
+
+    def render(self, format: str = "png", dpi: int = 200) -> bytes:
+        """The file's bytes, the same on every run."""
+        buffer = io.BytesIO()
+        unstamped = {"pdf": {"CreationDate": None}, "png": {"Software": None}}[format]
+        with style.context(["default", _STYLE]):
+            self.savefig(buffer, format=format, dpi=dpi, metadata=unstamped)
+        return buffer.getvalue()
+
+    @property
+    def screen_width(self) -> int:
+        return round(self.get_figwidth() * _SCREEN_DPI)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        about = {"image/png": {"alt": self.alt, "width": self.screen_width}}
+        return {"image/png": self.render(), "text/plain": self.alt}, about
+
+
+@contextmanager
+def drawing(
+    alt: str,
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    height: float = 2.4,
+    width: float | None = None,
+    top: float = 0.25,
+) -> Iterator[tuple[Picture, Any]]:
+    """A picture and its axes. Margins are fixed, so a live figure never shifts as it redraws."""
+    width = width or (COLUMN if columns == 1 else 5.6)
+    with style.context(["default", _STYLE]):
+        picture = Picture(figsize=(width, height))
+        picture.alt = alt
+        margins = {"left": 0.58 / width, "right": 1 - 0.12 / width, "wspace": 0.32}
+        margins |= {"bottom": 0.42 / height, "top": 1 - top / height, "hspace": 0.42}
+        yield picture, picture.subplots(rows, columns, gridspec_kw=margins)
