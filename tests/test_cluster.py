@@ -97,5 +97,10 @@ def test_an_absent_scheduler_gets_one_line(tmp_path, capsys, monkeypatch):
         unanswered.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
         assert main([*study.arguments, "--scheduler", address]) == 1
-    assert capsys.readouterr().err.splitlines()[-1].startswith("exhausted: cannot reach a Dask")
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("exhausted: cannot reach a Dask")
     assert study.column("status") == ["pending"]
+
+    with study.start("--scheduler", "tpc://127.0.0.1") as process:
+        (line,) = process.communicate()[1].splitlines()
+    assert line.startswith("exhausted: cannot reach a Dask")

@@ -1,14 +1,15 @@
 """A sweep's runs on a Dask cluster. Every file travels as bytes, so no disk is shared."""
 
+import contextlib
 import logging
 import tempfile
 import warnings
-from collections.abc import Generator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from exhausted.running.job import Job
+from exhausted.running.job import Ended, Job
 
 try:
     import distributed
@@ -45,12 +46,38 @@ def _run_on_worker(
         return error, {file.relative_to(job.folder).as_posix(): file.read_bytes() for file in files}
 
 
-def run_on_cluster(jobs: dict[str, Job], address: str) -> Generator[tuple[str, str], None, None]:
-    """Each job's key and error, as it ends and its files have arrived in its folder."""
+def _collect(
+    client: distributed.Client, keys: dict[distributed.Future, str], jobs: dict[str, Job]
+) -> Ended:
+    """Bring each job's files to its folder."""
+    for future in distributed.as_completed(keys, loop=client.loop):
+        key = keys.pop(future)
+        try:
+            error, files = future.result()
+        except Exception as failure:
+            if future.cancelled():
+                raise OSError(
+                    "lost the Dask scheduler; the same command resumes the sweep"
+                ) from None
+            error, files = f"{type(failure).__name__}: {failure}", {}
+        future.release()
+        for name, data in files.items():
+            path = jobs[key].folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+        yield key, error
+
+
+@contextlib.contextmanager
+def run_on_cluster(jobs: dict[str, Job], address: str) -> Iterator[Ended]:
+    """Start the jobs. Leaving the context stops those that have not ended."""
     if not jobs:
+        yield iter(())
         return
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are raised below
+    for logger in "distributed", "distributed.client":
+        logging.getLogger(logger).setLevel(logging.CRITICAL)  # failures are raised below
     try:
+        distributed.comm.resolve_address(address)  # a Client with a malformed one hangs at exit
         client = distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as failure:
         raise OSError(f"cannot reach a Dask scheduler at {address}: {failure}") from None
@@ -65,17 +92,4 @@ def run_on_cluster(jobs: dict[str, Job], address: str) -> Generator[tuple[str, s
             ): key
             for key, job in jobs.items()
         }
-        for future in distributed.as_completed(keys, loop=client.loop):
-            key = keys.pop(future)
-            try:
-                error, files = future.result()
-            except Exception as failure:
-                if future.cancelled():
-                    raise OSError(f"the scheduler at {address} dropped the sweep") from None
-                error, files = f"{type(failure).__name__}: {failure}", {}
-            future.release()
-            for name, data in files.items():
-                path = jobs[key].folder / name
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(data)
-            yield key, error
+        yield _collect(client, keys, jobs)

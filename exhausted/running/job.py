@@ -12,13 +12,15 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from exhausted.running.notebooks import NotebookError, execute
+
+Ended = Iterator[tuple[str, str]]  # each job's key and error, as it ends
 
 
 def code_fingerprint() -> str:

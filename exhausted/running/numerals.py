@@ -1,5 +1,6 @@
 """Numbers as people type them in a cell: 2.5, 2,5, 70%, 1e-3, 1 234,5."""
 
+import contextlib
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -22,6 +23,14 @@ def decimal_mark(cells: Iterable[Any], default: str | None) -> str | None:
         and re.search(rf"(?m)\n(?!{_AMBIGUOUS} ?%?$)[^\n{mark}]*[{mark}]\d+(?![\d.,])", text)
     ]
     return {0: default, 1: "".join(proven), 2: None}[len(proven)]
+
+
+def all_plain(cells: list[Any], mark: str | None) -> list[float]:
+    """The numbers in a column of nothing but plain numerals, read quickly; else an empty list."""
+    with contextlib.suppress(TypeError, ValueError):
+        if re.fullmatch(rf"[0-9eE+\-{mark or ''}]*", "".join(cells)):
+            return [float(cell.replace(",", ".")) for cell in cells]
+    return []
 
 
 def number_reader(mark: str | None, stated: bool) -> Callable[[Any], float]:

@@ -6,14 +6,14 @@ import shutil
 import threading
 import time
 import warnings
-from collections.abc import Generator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import cache, partial
 from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.running.job import Job
+from exhausted.running.job import Ended, Job
 from exhausted.running.notebooks import CELL_TIMEOUT
 from exhausted.running.sweep_folder import Outcome, SweepFolder
 from exhausted.running.sweep_plan import plan
@@ -24,14 +24,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _run_here(jobs: dict[str, Job], at_once: int) -> Generator[tuple[str, str], None, None]:
-    """Each job's key and error, as it ends. Closing the generator stops those that run."""
+@contextlib.contextmanager
+def _run_here(jobs: dict[str, Job], at_once: int) -> Iterator[Ended]:
+    """Start the jobs. Leaving the context stops those that have not ended."""
     stop = threading.Event()
     pool = ThreadPoolExecutor(at_once)
     try:
         keys = {pool.submit(job.run, stop.is_set, Path.cwd()): key for key, job in jobs.items()}
-        for future in as_completed(keys):
-            yield keys[future], future.result()
+        yield ((keys[future], future.result()) for future in as_completed(keys))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         stop.set()
@@ -90,10 +90,12 @@ def sweep(
             return outcomes
 
         write_table()
-        progress = tqdm(total=len(done), initial=len(done) - len(jobs), unit="run", desc=name)
-        due = 0.0
+        total, due = len(done), 0.0
         try:
-            with progress, contextlib.closing(run(jobs)) as ended:
+            with (
+                run(jobs) as ended,
+                tqdm(None, name, total, initial=total - len(jobs), unit="run") as progress,
+            ):
                 for key, error in ended:
                     done[key] = folder.record(key, name, jobs[key].parameters, error)
                     progress.update()

@@ -97,6 +97,7 @@ class SweepFolder:
                 results = dict(json.loads((folder / "result.json").read_bytes()).items())
             except (ValueError, AttributeError):
                 error = "result.json does not hold a JSON object"
+        results.pop("format", None)  # the version of result.json is not a result
         outcome = Outcome(
             "failed" if error else "ok",
             error,

@@ -16,8 +16,8 @@ from xml.etree import ElementTree
 MAX_UNPACKED = 512 * 2**20
 MAX_CELLS = 25_000_000
 
-_COLUMNS = re.compile(rb"""r=(?<=\sr=)["']([A-Za-z]+)""")
-_ROWS = re.compile(rb"""r=(?<=\sr=)["'][A-Za-z]*(\d+)""")
+_COLUMNS = re.compile(rb"""r(?<=\sr)\s*=\s*["']([A-Za-z]+)""")
+_ROWS = re.compile(rb"""r(?<=\sr)\s*=\s*["'][A-Za-z]*(\d+)""")
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^>]*)?(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]*)")
 

@@ -15,7 +15,7 @@ import numpy as np
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
 from exhausted.running import delimited, workbook
 from exhausted.running.delimited import TITLE_ROWS, Rows
-from exhausted.running.numerals import PERCENT, decimal_mark, from_percent, number_reader
+from exhausted.running.numerals import PERCENT, all_plain, decimal_mark, from_percent, number_reader
 from exhausted.running.workbook import Unreadable, letters
 from exhausted.solvers.table import plain
 
@@ -188,12 +188,13 @@ def _workers(table: _Table, decimal: str | None) -> Workers:
         raise table.error(rows[names.index("")], columns["name"], "the cell is empty")
     # Semicolons come from places where 1.234 may well be a thousand and more.
     default = None if table.delimiter == ";" else "."
-    read = number_reader(decimal or decimal_mark(chain(*cells.values()), default), bool(decimal))
+    mark = decimal or decimal_mark(chain(*cells.values()), default)
+    read = number_reader(mark, stated=bool(decimal))
 
     def numbers(column: str) -> Floats:
-        values: list[float] = []
+        values = all_plain(cells[column], mark)
         try:
-            values.extend(map(read, cells[column]))
+            values.extend(map(read, cells[column][len(values) :]))
         except ValueError as error:
             raise table.error(rows[len(values)], columns[column], error) from None
         if column == "p_s" and re.search("%|percent", _heading(table.header[columns[column]])[1]):
@@ -216,7 +217,7 @@ def _workers(table: _Table, decimal: str | None) -> Workers:
     if spread.max() > np.log(MAX_RATIO):
         problem = f"lam and mu differ by more than a factor of {MAX_RATIO:g}"
         raise table.error(rows[spread.argmax()], columns["lam"], problem)
-    return Workers(**found, names=names and map(_name, names))
+    return Workers(**found, names=names if table.delimiter else names and map(_name, names))
 
 
 def read_workers(
