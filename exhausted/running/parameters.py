@@ -2,6 +2,7 @@
 
 import ast
 import difflib
+import re
 import sys
 import warnings
 from collections.abc import Collection, Mapping
@@ -73,7 +74,7 @@ def parse(name: str, value: Any) -> Any:
         elif "," in text:
             value = text.split(",")
             # 1,000 and 0,05 are single numbers to those who type them so.
-            if any(part[:1] == "0" and part[1:2].isdigit() for part in value):
+            if re.fullmatch(r"0,\d+", text) or re.search(r",0\d", text):
                 raise ValueError(f"{name}: {text!r:.60} is ambiguous; write 1000, 0.05 or [1, 2]")
     if isinstance(value, list | tuple | range) or np.ndim(value):
         if len(value) == 0:

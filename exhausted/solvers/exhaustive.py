@@ -22,8 +22,8 @@ def exhaustive_search(
     """
     budget, n = number("budget", budget), len(workers)
     steps, p_steps = whole_number("alpha_steps", alpha_steps), whole_number("p_steps", p_steps)
-    # Capping n keeps the count cheap to compute, and still far above the limit.
-    splits = comb(steps + min(n, 5000) - 1, min(n, 5000) - 1) if steps <= MAX_POINTS else np.inf
+    # The caps keep the count cheap to compute, and still far above the limit.
+    splits = comb(min(steps, MAX_POINTS) + min(n, 5000) - 1, min(n, 5000) - 1)
     if max(splits * n // 4, n * (steps + 1) * (p_steps + 1), n * n) > MAX_POINTS:
         raise ValueError(
             f"the grid is too large for exhaustive search: {n:,} workers, alpha_steps={steps}, "

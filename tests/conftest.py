@@ -1,0 +1,27 @@
+import importlib.util
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def _need(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("REQUIRE_ALL") else pytest.skip)(f"{what} is not installed")
+    return found
+
+
+@pytest.fixture
+def needs():
+    """Skip a test whose optional package is missing. In CI, fail it."""
+    return lambda module: _need(importlib.util.find_spec(module), module)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
+    return _need(next(filter(None, map(shutil.which, names)), None), "Chromium (or set CHROMIUM)")

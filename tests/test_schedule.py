@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import exhausted as ex
+from exhausted.model.chain import ceiling
+from peers import fleet, timed_lp
+from strategies import systems
+
+FIG6 = ex.Workers([2.5, 3, 3.5], 1, 0.7)
+
+
+@pytest.mark.parametrize(
+    ("budget", "utility"), [(1, 0.48374), (5, 1.01721), (10, 1.35432), (20, 1.64848)]
+)
+def test_fig6(budget, utility):
+    plan = ex.schedule(FIG6, budget)
+    assert plan.utility == pytest.approx(utility, rel=1e-4)
+    assert utility <= plan.upper_bound and plan.discretisation_error < 1e-3 * utility
+    assert plan.probe_rate == pytest.approx(budget)
+
+
+@pytest.mark.parametrize(
+    "system", [(fleet(3), 3), (fleet(3), 0.05), (ex.Workers([0.5, 20], 1, [0.3, 0.04]), 6)]
+)
+def test_agrees_with_a_linear_programme(system):
+    plan, expected = ex.schedule(*system), timed_lp(*system)
+    assert plan.utility == pytest.approx(expected, rel=5e-4) and expected <= plan.upper_bound + 1e-9
+
+
+@pytest.mark.parametrize(("workers", "budget"), [(FIG6, 10), (FIG6, 0.1), (fleet(4), 2)])
+def test_simulation_confirms_the_utility_and_the_probe_rate(workers, budget):
+    plan = ex.schedule(workers, budget)
+    run = plan.simulate(horizon=50_000)
+    assert abs(run.utility - plan.utility) < 4 * run.standard_error < 0.1 * plan.utility
+    assert abs(run.probe_rate - budget) < 4 * run.probe_rate_error < 0.1 * budget
+
+
+@given(systems(budgets=(-4, 6)))
+def test_lies_between_poisson_probing_and_the_ceiling(system):
+    (workers, budget), plan = system, ex.schedule(*system)
+    poisson = ex.solve(workers, budget).utility
+    assert poisson <= plan.upper_bound * (1 + 1e-12) and poisson * (1 - 1e-3) <= plan.utility
+    assert plan.utility <= ceiling(workers).sum() and plan.probe_rate <= budget * (1 + 1e-9)
+    assert plan.discretisation_error < 0.01 * plan.utility
+    assert sum(rule.share < 1 for rules in plan.rules for rule in rules[:1]) <= 1
+
+
+@settings(max_examples=15)
+@given(systems())
+def test_the_unit_of_time_does_not_matter(system):
+    (w, budget), plan = system, ex.schedule(*system)
+    other = ex.schedule(ex.Workers(w.lam * 1e5, w.mu * 1e5, w.p_s), budget * 1e5)
+    assert other.utility / 1e5 == pytest.approx(plan.utility, rel=1e-7)
+
+
+def test_the_table_says_who_is_left_alone_or_mixed():
+    plan = ex.schedule(ex.Workers([1, 9], 1), 0.001)
+    assert plan.rules[0] == ()
+    first, second, third = plan.table().rows
+    assert first[1:3] == ["always", "leave alone"]
+    assert second[1].endswith("% of the time") and second[4].startswith("assign, wait")
+    assert third[2] == "leave alone" and "mixes" in repr(plan)
+
+
+def test_too_many_workers_are_refused():
+    with pytest.raises(ValueError, match="schedule takes up to"):
+        ex.schedule(ex.Workers(np.full(10**6, 2), 1), 1)

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+import exhausted as ex
+
+WORKERS = ex.Workers([2.5, 1, 12], [1, 2, 3], [0.7, 0.2, 0.1])
+
+
+@pytest.mark.parametrize(("alpha", "p"), [([3, 0, 1], [0.4, 1, 0]), (0.5, 1)])
+def test_two_standard_errors_cover_the_truth_95_times_in_100(alpha, p):
+    runs = [ex.simulate(WORKERS, alpha, p, horizon=800, seed=seed) for seed in range(300)]
+    truth, probes = ex.utility(WORKERS, alpha, p).sum(), np.broadcast_to(alpha, 3).sum()
+    for z in (
+        np.array([(run.utility - truth) / run.standard_error for run in runs]),
+        np.array([(run.probe_rate - probes) / run.probe_rate_error for run in runs]),
+    ):
+        assert 0.91 <= np.mean(np.abs(z) < 1.96) <= 0.985
+        assert abs(z.mean()) < 0.2 and 0.88 < z.std() < 1.12
+
+
+def test_the_seed_decides_the_run():
+    first, again, other = (ex.simulate(WORKERS, 1, horizon=1000, seed=seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_nobody_probed_does_nothing():
+    run = ex.simulate(WORKERS, 0)
+    assert run.utility == run.standard_error == run.probe_rate == 0
+
+
+def test_a_short_run_says_so_and_claims_no_precision():
+    with pytest.warns(UserWarning, match="rough guide"):
+        run = ex.simulate(WORKERS, 1e-9, horizon=10)
+    assert run.utility == 0 < run.standard_error
