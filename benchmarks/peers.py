@@ -60,8 +60,9 @@ def cvxpy_water_fill(workers, budget):
 
 def timed_lp(workers, budget, count=300):
     """Timed probing as one linear programme over how often each wait follows each known state."""
-    from scipy.linalg import block_diag, expm
+    from scipy.linalg import expm
     from scipy.optimize import linprog
+    from scipy.sparse import block_diag
 
     blocks, rewards, probes = [], [], []
     for lam, mu, s in zip(workers.lam, workers.mu, workers.p_s, strict=True):
@@ -78,4 +79,4 @@ def timed_lp(workers, budget, count=300):
         rewards += [*np.zeros(5 * count), s, 1, s, 0, 0, 0, 0]
         probes += [*np.ones(5 * count), *np.zeros(7)]
     totals = np.tile(np.eye(9)[8], len(workers))
-    return -linprog(-np.array(rewards), [probes], [budget], block_diag(*blocks), totals).fun
+    return -linprog(-np.array(rewards), [probes], [budget], block_diag(blocks), totals).fun

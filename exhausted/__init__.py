@@ -3,7 +3,7 @@
 from exhausted.model.chain import STATES, stationary, threshold, utility
 from exhausted.model.simulation import simulate
 from exhausted.model.workers import Workers
-from exhausted.running.workers_file import read_workers
+from exhausted.running.reading.workers_file import read_workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.alternation import alternate
 from exhausted.solvers.certified import solve

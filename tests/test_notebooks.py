@@ -117,13 +117,15 @@ def test_fig6_data(reproduced, method):
 
 def test_every_verdict(reproduced):
     verdicts = [(row["the paper says"], row["verdict"]) for row in rows(reproduced, "claims.csv")]
-    assert len(verdicts) == 31
+    assert len(verdicts) == 36
     assert [pair for pair in verdicts if pair[1] != "holds"] == [
+        ("those left out take longer to recover", "holds in part"),
         ("the denominator, with 2p", "differs"),
         ("utility 1.2967 at q=0.9", "differs"),
         ("slow workers get nothing at q=0.9", "differs"),
         ("caption: worker 1 switches at 0.23", "holds in part"),
         ("text: worker 1 at 0.15, worker 2 at 0.23", "differs"),
+        ("worker 2, with higher λ/μ, recovers faster", "holds in part"),
         ("λ/μ sets the switch", "holds in part"),
     ]
 

@@ -17,11 +17,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exhausted.running import job, notebooks
+from exhausted.running import notebooks
 from exhausted.running.cli import main
-from exhausted.running.grid import read_grid
-from exhausted.running.sweep_folder import SweepFolder
-from exhausted.running.sweep_plan import plan
+from exhausted.running.sweeping import job
+from exhausted.running.sweeping.folder import SweepFolder
+from exhausted.running.sweeping.grid import read_grid
+from exhausted.running.sweeping.plan import plan
 
 # A run signs in with its kernel's process id, and waits while the test holds it.
 BODY = """

@@ -35,7 +35,7 @@ def shown(live):
     [
         ("fig4", ["utility 1.7201", "Left out: nobody"]),
         ("fig5", ["Worker 1 switches at 0.24743", "Worker 2 switches at 0.14932"]),
-        ("fig6", ["utility 1.1447", "At p = 1: workers 1, 2, 3"]),
+        ("fig6", ["utility 1.1447", "Given p = 1: workers 1, 2, 3"]),
         ("timed", ["1.3543 (+18.3%)", "ceiling is 2.1000"]),
     ],
 )

@@ -1,4 +1,4 @@
-"""Every number and checkable statement of Sections III-V, judged at the paper's own values."""
+"""Every number and checkable statement of Sections III-V, judged by code."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -9,7 +9,7 @@ import sympy as sp
 from scipy.optimize import minimize
 
 from exhausted.model import chain
-from exhausted.model.workers import Workers
+from exhausted.model.workers import Floats, Workers
 from exhausted.paper import experiments, printed
 from exhausted.paper.experiments import CERTIFIED, CHAIN, EXHAUSTIVE, PRINTED, first_on_grid
 from exhausted.paper.settings import Fig4, Fig5, Fig6
@@ -25,7 +25,6 @@ lam, mu, alpha, p, p_s = sp.symbols("λ μ α p p_s", positive=True)
 
 
 class Claim(NamedTuple):
-    key: str
     where: str
     paper: str
     ours: str
@@ -36,12 +35,12 @@ def _verdict(holds: Any, in_part: Any = False) -> str:
     return HOLDS if holds else IN_PART if in_part else DIFFERS
 
 
-def _identity(key: str, where: str, paper: str, *differences: Any) -> Claim:
+def _identity(where: str, paper: str, *differences: Any) -> Claim:
     """A claim that each of some expressions is zero."""
     left = [text for difference in differences if (text := str(sp.factor(difference))) != "0"]
     by = ", ".join(left).replace("**2", "²").replace("*", "·")
     ours = f"the paper's minus the chain's is {by}" if left else "the same, in exact algebra"
-    return Claim(key, where, paper, ours, _verdict(not left))
+    return Claim(where, paper, ours, _verdict(not left))
 
 
 @cache
@@ -60,25 +59,33 @@ def _balance_errors(p: Any) -> list[Any]:
     return [into - out - net for (out, into), net in zip(sides, flow, strict=True)]
 
 
+def _mean_time_to_best(workers: Workers, state: str) -> Floats:
+    """How long each undisturbed worker takes from `state` to state 3."""
+    others = [s for s in chain.STATES if s != "3"]
+    index = [chain.STATES.index(s) for s in others]
+    Q = np.moveaxis(np.array(chain.generator(workers.lam, workers.mu)), -1, 0)
+    return np.linalg.inv(-Q[:, index][:, :, index]).sum(axis=-1)[:, others.index(state)]
+
+
 def _most_efficient() -> Iterator[Claim]:
     weights = [weight.subs(p, 0) for weight in _weights()]
     pi = [weight / sum(weights) for weight in weights]
-    yield _identity("balance", "III, (1)-(5)", "the balance equations", *_balance_errors(0))
+    yield _identity("III, (1)-(5)", "the balance equations", *_balance_errors(0))
     errors = np.subtract(printed.stationary(lam, mu, alpha), pi)
-    yield _identity("stationary", "III, after (5)", "closed forms for π", *errors)
+    yield _identity("III, after (5)", "closed forms for π", *errors)
     objective = printed.objective(lam, mu, alpha)
-    yield _identity("objective", "III, (6)", "the objective is α·π₃", objective - alpha * pi[2])
+    yield _identity("III, (6)", "the objective is α·π₃", objective - alpha * pi[2])
     concave = sp.factor(objective.diff(alpha, 2)).is_negative
     ours = f"its second derivative is {'always' if concave else 'not always'} negative"
-    yield Claim("concave", "III, (6)", "the objective is concave", ours, _verdict(concave))
+    yield Claim("III, (6)", "the objective is concave", ours, _verdict(concave))
 
     (A, B), beta = printed.constants(lam, mu), sp.Symbol("beta", positive=True)
     slope = objective.diff(alpha)
     error = slope - lam**2 * mu**2 * A / (A + alpha * B) ** 2
-    yield _identity("kkt", "III, (8)", "the stationarity condition", error)
+    yield _identity("III, (7)-(8)", "the Lagrangian's derivative", error)
     rate = A / B * (lam * mu / sp.sqrt(A * beta) - 1)
     error = sp.simplify(sp.factor(slope).subs(alpha, rate) - beta)
-    yield _identity("rate", "III, (11)-(12)", "the rate at a price β, scaled by A/B", error)
+    yield _identity("III, (11)-(12)", "the rate at a price β, scaled by A/B", error)
 
     workers, budget = Fig4().workers(0.6), Fig4().C
     rates = printed.remove_and_repeat(workers, budget)
@@ -92,29 +99,48 @@ def _most_efficient() -> Iterator[Claim]:
     value = chain.utility(workers, rates).sum()
     ours = f"{value:.6f} at q=0.6; a general optimiser finds {-general.fun:.6f}"
     paper = "remove-and-repeat finds the optimum"
-    yield Claim("procedure", "III, after (12)", paper, ours, _verdict(value > -general.fun - 1e-8))
-    out, tiring = water_fill(workers, budget).alpha == 0, workers.mu / workers.lam
-    ours = f"at q=0.6, out from μ/λ={tiring[out].min():.1f}, in up to {tiring[~out].max():.1f}"
+    yield Claim("III, after (12)", paper, ours, _verdict(value > -general.fun - 1e-8))
+    best = water_fill(workers, budget)
+    nu = best.price - sp.lambdify((lam, mu, alpha), slope)(workers.lam, workers.mu, rates)
+    slack = max(abs(rates.sum() - budget), np.abs(nu * rates).max(), -nu.min())
+    ours = f"at q=0.6 its rates {'meet' if slack < 1e-12 else 'miss'} both conditions, with ν ≥ 0"
+    yield Claim("III, (9)-(10)", "complementary slackness", ours, _verdict(slack < 1e-12))
+    out, tiring = best.alpha == 0, workers.mu / workers.lam
+    ours = (
+        f"at q=0.6, μ/λ ≥ {tiring[out].min():.1f} is out and μ/λ ≤ {tiring[~out].max():.1f} is in"
+    )
     paper = "those left out have the highest μ/λ"
     holds = tiring[out].min() > tiring[~out].max()
-    yield Claim("threshold", "III, after (12)", paper, ours, _verdict(holds))
+    yield Claim("III, after (12)", paper, ours, _verdict(holds))
+    # A fresh worker's climb from 1 to 3, and an exhausted one's from 1*.
+    fresh, tired = (_mean_time_to_best(workers, state) for state in ("1", "1*"))
+    slower = [times[out].min() > times[~out].max() for times in (fresh, tired)]
+    ours = "they are {} from state 1, and {} from 1*".format(
+        *("slower" if yes else "not slower" for yes in slower)
+    )
+    paper = "those left out take longer to recover"
+    yield Claim("III, after (12)", paper, ours, _verdict(all(slower), any(slower)))
 
 
 def _moderately_efficient() -> Iterator[Claim]:
-    yield _identity("balance-p", "IV, (13)-(17)", "the balance equations", *_balance_errors(p))
+    yield _identity("IV, (13)-(17)", "the balance equations", *_balance_errors(p))
     _, two, three, _, two_star = _weights()
     f, g = printed.ratio(lam, mu, alpha, p, p_s)
     successes = alpha * three + p_s * alpha * p * (two + two_star)
-    yield _identity("numerator", "IV, (19)", "the numerator, from (18)", f - successes)
-    yield _identity("denominator", "IV, (19)", "the denominator, with 2p", g - sum(_weights()))
+    yield _identity("IV, (19)", "the numerator, from (18)", f - successes)
+    yield _identity("IV, (19)", "the denominator, with 2p", g - sum(_weights()))
 
     u = chain.utility(Workers([10] * 3, 1, 0.11), 2, [0, 0.5, 1])
     ours = f"λ=10, μ=1, α=2, p_s=0.11: {u[1]:.4f} at p=½, {u[0]:.4f} and {u[2]:.4f} at the ends"
     holds = u[1] < (u[0] + u[2]) / 2
-    yield Claim("nonconvex", "IV, after (19)", "the problem is not convex", ours, _verdict(holds))
+    yield Claim("IV, after (19)", "the problem is not convex in p", ours, _verdict(holds))
+    u = chain.utility(Workers([10] * 3, 1, 0), [10, 20, 30], 1)
+    ours = f"λ=10, μ=1, p=1, p_s=0: {u[1]:.4f} at α=20, {u[0]:.4f} and {u[2]:.4f} at 10 and 30"
+    paper, holds = "it is not convex in α at fixed p", u[1] < (u[0] + u[2]) / 2
+    yield Claim("IV, after (20)", paper, ours, _verdict(holds))
     convex = sum(bool(h.diff(z, 2).expand().is_nonnegative) for h in (f, g) for z in (alpha, p))
     paper, ours = "f and g are convex in α, and in p", f"{convex} of 4 second derivatives are ≥ 0"
-    yield Claim("convex-parts", "IV, after (19)", paper, ours, _verdict(convex == 4))
+    yield Claim("IV, after (19)", paper, ours, _verdict(convex == 4))
 
     workers, rho, rates = Workers([10, 20], [5, 1], 0.2), 1e-5, np.array([6.0, 4.0])
     best_p = np.maximum(chain.utility(workers, rates, 0), chain.utility(workers, rates, 1)).sum()
@@ -124,14 +150,15 @@ def _moderately_efficient() -> Iterator[Claim]:
     ):
         search = branch_and_bound(problem, rho, np.zeros(2))
         paper = f"Algorithm 1 solves the {step}-step globally, to within ρ"
-        ours = f"{search.value:.6f} ≤ optimum {optimum:.6f} ≤ bound {search.upper_bound:.6f}"
+        ours = f"Fig. 5's workers, p_s=0.2: {search.value:.6f} ≤ optimum {optimum:.6f}"
+        ours += f" ≤ bound {search.upper_bound:.6f}"
         holds = optimum * (1 - rho) <= search.value and optimum <= search.upper_bound * (1 + 1e-12)
-        yield Claim(f"{step}-step", "IV, (20)", paper, ours, _verdict(holds))
+        yield Claim("IV, (20)", paper, ours, _verdict(holds))
 
     workers = Workers([29, 22], 1, 0.05)
     short = 1 - alternate(workers, 16, rho).utility / solve(workers, 16).utility
     ours = f"{short:.2%} short at λ=(29, 22), μ=1, p_s=0.05, C=16"
-    yield Claim("stall", "IV, end", "alternation is sub-optimal", ours, _verdict(short > 10 * rho))
+    yield Claim("IV, end", "alternation is sub-optimal", ours, _verdict(short > 10 * rho))
 
 
 def _fig4() -> Iterator[Claim]:
@@ -139,17 +166,17 @@ def _fig4() -> Iterator[Claim]:
     (equal, mixed, _), (uniform, spread, steep) = curve.utility, curve.alpha
     where = "V, Fig. 4"
     holds = round(equal, 4) == 1.7391
-    yield Claim("q1", where, "utility 1.7391 at q=1", f"{equal:.4f}", _verdict(holds))
+    yield Claim(where, "utility 1.7391 at q=1", f"{equal:.4f}", _verdict(holds))
     ours = f"from {uniform.min():.4f} to {uniform.max():.4f}"
-    yield Claim("q1-rates", where, "equal rates at q=1", ours, _verdict(np.ptp(uniform) < 1e-9))
+    yield Claim(where, "equal rates at q=1", ours, _verdict(np.ptp(uniform) < 1e-9))
     split = chain.utility(Fig4().workers(0.9), 1).sum()
     ours, holds = f"{mixed:.4f}; an equal split gives {split:.4f}", round(mixed, 4) == 1.2967
-    yield Claim("q09", where, "utility 1.2967 at q=0.9", ours, _verdict(holds))
+    yield Claim(where, "utility 1.2967 at q=0.9", ours, _verdict(holds))
     paper, ours = "utility falls from q=1 to q=0.9", f"a change of {mixed / equal - 1:.1%}"
-    yield Claim("q-falls", where, paper, ours, _verdict(mixed < equal))
+    yield Claim(where, paper, ours, _verdict(mixed < equal))
     ours = f"{(spread == 0).sum()} left out at q=0.9; {(steep == 0).sum()} at q=0.7"
     paper = "slow workers get nothing at q=0.9"
-    yield Claim("q09-out", where, paper, ours, _verdict((spread == 0).any()))
+    yield Claim(where, paper, ours, _verdict((spread == 0).any()))
 
 
 def _fig5() -> Iterator[Claim]:
@@ -158,42 +185,52 @@ def _fig5() -> Iterator[Claim]:
     (first,), (second,) = experiments.fig5_switches(Fig5())
     interior = (curves[CHAIN].p % 1 > 0).sum()
     jumps = (np.diff(curves[CHAIN].p, axis=0) != 0).sum(axis=0).tolist()
-    ours = f"{interior} interior values; {jumps[0]} and {jumps[1]} jumps"
+    ours = f"{interior} interior values; jumps of p₁: {jumps[0]}, of p₂: {jumps[1]}"
     holds = interior == 0 and jumps == [1, 1]
-    yield Claim("binary", where, "each p jumps once, from 0 to 1", ours, _verdict(holds))
+    yield Claim(where, "each p jumps once, from 0 to 1", ours, _verdict(holds))
     for i, (value, exact) in enumerate([(0.23, first), (0.15, second)]):
         paper = f"caption: worker {i + 1} switches at {value}"
         ours = f"{own[i]} on the grid ({exact:.5f}); {as_printed[i]} with (19) as printed"
         verdict = _verdict(own[i] == value, as_printed[i] == value)
-        yield Claim(f"switch{i + 1}", where, paper, ours, verdict)
+        yield Claim(where, paper, ours, verdict)
     paper, ours = "text: worker 1 at 0.15, worker 2 at 0.23", f"{own[0]} and {own[1]}"
     verdict = _verdict(own == [0.15, 0.23], as_printed == [0.15, 0.23])
-    yield Claim("switch-order", where, paper, ours, verdict)
-    ours = f"λ/μ=20 at {second:.3f}, λ/μ=2 at {first:.3f}"
-    yield Claim("ratio-first", where, "higher λ/μ switches first", ours, _verdict(second < first))
+    yield Claim(where, paper, ours, verdict)
+    ours = f"at C=10, λ/μ=20 switches at {second:.3f} and λ/μ=2 at {first:.3f}"
+    yield Claim(where, "higher λ/μ switches first", ours, _verdict(second < first))
+    fresh, tired = (_mean_time_to_best(Fig5().workers(0), state) for state in ("1", "1*"))
+    ours = "from state 1 in {:.2f} against {:.2f}, but from 1* in {:.1f} against {:.1f}".format(
+        *fresh[::-1], *tired[::-1]
+    )
+    faster = fresh[1] < fresh[0], tired[1] < tired[0]
+    paper = "worker 2, with higher λ/μ, recovers faster"
+    yield Claim(where, paper, ours, _verdict(all(faster), any(faster)))
     (one,), (two,) = experiments.fig5_switches(Fig5(C=1))
     ours = f"so does the budget: at C=1, λ/μ=20 switches at {two:.3f} and λ/μ=2 at {one:.3f}"
     verdict = _verdict(np.allclose([one, two], [first, second], atol=0.01), first != second)
-    yield Claim("ratio-decides", where, "λ/μ sets the switch", ours, verdict)
+    yield Claim(where, "λ/μ sets the switch", ours, verdict)
 
 
 def _fig6() -> Iterator[Claim]:
     settings, where = Fig6(), "V, Fig. 6"
     curves = experiments.fig6(settings).curves
-    for key, other, paper in (
-        ("agree", EXHAUSTIVE, "the two methods match for C=1..20"),
-        ("optimal", CERTIFIED, "Algorithm 1 comes close to the global optimum"),
+    for other, paper in (
+        (EXHAUSTIVE, "the two methods match for C=1..20"),
+        (CERTIFIED, "Algorithm 1 comes close to the global optimum"),
     ):
         apart = np.abs(curves[CHAIN].utility / curves[other].utility - 1).max()
         ours = f"within {apart:.4%} of the {other}"
-        yield Claim(key, where, paper, ours, _verdict(apart <= settings.rho))
+        yield Claim(where, paper, ours, _verdict(apart <= settings.rho))
+    settled = [alternate(settings.workers(), C).converged for C in (1, 10, 20)]
+    ours = f"it comes to rest at {sum(settled)} of the budgets 1, 10 and 20"
+    yield Claim(where, "the alternation converges", ours, _verdict(all(settled)))
     ps = np.array([curve.p for curve in curves.values()])
-    ours = f"{(ps == 1).sum()} of {ps.size}, over three methods"
-    yield Claim("all-eager", where, "every p is 1", ours, _verdict((ps == 1).all()))
+    ours = f"{(ps == 1).sum()} of {ps.size} values: 3 workers, 20 budgets, 3 methods"
+    yield Claim(where, "every p is 1", ours, _verdict((ps == 1).all()))
     workers = settings.workers()
     highest = max(chain.threshold(workers, rates).max() for rates in curves[CERTIFIED].alpha)
     paper, ours = "p_s=0.7 is above every threshold", f"the highest is {highest:.3f}"
-    yield Claim("above", where, paper, ours, _verdict(highest < workers.p_s.min()))
+    yield Claim(where, paper, ours, _verdict(highest < workers.p_s.min()))
 
 
 def claims() -> list[Claim]:
@@ -206,4 +243,4 @@ def claims_table(rows: list[Claim]) -> Table:
     verdicts = [claim.verdict for claim in rows]
     count = ", ".join(f"{v}: {verdicts.count(v)}" for v in (HOLDS, IN_PART, DIFFERS))
     header = "where", "the paper says", "we get", "verdict"
-    return Table(header, [claim[1:] for claim in rows], f"{len(rows)} claims; {count}.")
+    return Table(header, rows, f"{len(rows)} claims; {count}.")

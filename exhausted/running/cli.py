@@ -72,7 +72,7 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def _sweep(options: argparse.Namespace) -> int:
-    from exhausted.running.sweep import sweep
+    from exhausted.running.sweeping.sweep import sweep
 
     outcomes = sweep(
         options.notebook,
@@ -86,8 +86,6 @@ def _sweep(options: argparse.Namespace) -> int:
     print(
         f"{len(outcomes) - len(failed)} of {len(outcomes)} runs ok: {options.out / 'results.csv'}"
     )
-    if open_gaps := sum(run.results.get("converged") is False for run in outcomes):
-        _say(f"{open_gaps} stopped with the gap open; see the column `converged`")
     if failed:
         _say(f"{len(failed)} failed; the first is run {failed[0][0]}: {failed[0][1]}")
     return 1 if failed else 0
@@ -102,6 +100,16 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more; got {text!r}")
     return int(text)
+
+
+def _add_timeout(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--timeout",
+        type=_count,
+        default=CELL_TIMEOUT,
+        metavar="SECONDS",
+        help="fail a notebook when one cell takes this long (default: %(default)s)",
+    )
 
 
 def _add_solve(command: argparse.ArgumentParser) -> None:
@@ -132,13 +140,7 @@ def _add_sweep(command: argparse.ArgumentParser) -> None:
     where = command.add_mutually_exclusive_group().add_argument
     where("--jobs", type=_count, metavar="N", help="runs at a time (default: one for each core)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add(
-        "--timeout",
-        type=_count,
-        default=CELL_TIMEOUT,
-        metavar="SECONDS",
-        help="fail a run when one cell takes this long (default: %(default)s)",
-    )
+    _add_timeout(command)
     command.set_defaults(run=_sweep)
 
 
@@ -150,13 +152,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument(
         "--out", type=Path, default=Path(), metavar="DIR", help="write DIR/figures (default: .)"
     )
-    command.add_argument(
-        "--timeout",
-        type=int,
-        default=CELL_TIMEOUT,
-        metavar="SECONDS",
-        help="give up on a cell after this long (default: %(default)s)",
-    )
+    _add_timeout(command)
     command.set_defaults(run=_reproduce)
 
     command = commands.add_parser(

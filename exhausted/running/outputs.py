@@ -3,11 +3,11 @@
 import csv
 import io
 import json
-import os
 import platform
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from exhausted.running.atomic import replace_file
 from exhausted.running.parameters import Run
 from exhausted.solvers.allocation import Allocation
 from exhausted.solvers.table import Table
@@ -18,21 +18,13 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 
 
-def _write(run: Run, name: str, content: bytes) -> None:
-    # By way of a second name, so that a killed run leaves no half file under the first.
-    run.output_dir.mkdir(parents=True, exist_ok=True)
-    partial = run.output_dir / f".{name}.{os.getpid()}"
-    partial.write_bytes(content)
-    partial.replace(run.output_dir / name)
-
-
 def save_table(run: Run, name: str, table: Table) -> Table:
     """Write NAME.csv, and return the table. Eight digits are the same on every machine."""
     if run.output_dir:
         text = io.StringIO()
         rows = ([f"{v:.8g}" if isinstance(v, float) else v for v in row] for row in table.rows)
         csv.writer(text, lineterminator="\n").writerows([table.header, *rows])
-        _write(run, f"{name}.csv", text.getvalue().encode())
+        replace_file(run.output_dir / f"{name}.csv", text.getvalue().encode())
     return table
 
 
@@ -40,7 +32,7 @@ def save_figure(run: Run, name: str, picture: "Picture", data: Table | None = No
     """Write NAME.png, NAME.pdf and, given `data`, NAME.csv. Returns the picture, to be shown."""
     if run.output_dir:
         for format in "png", "pdf":
-            _write(run, f"{name}.{format}", picture.render(format, dpi=300))
+            replace_file(run.output_dir / f"{name}.{format}", picture.render(format, dpi=300))
         if data:
             save_table(run, name, data)
     return picture
@@ -65,4 +57,4 @@ def save_result(run: Run, best: Allocation) -> None:
         "versions": {"python": platform.python_version()}
         | {name: version(name) for name in ("exhausted", "numpy", "scipy", "sympy", "papermill")},
     }
-    _write(run, "result.json", json.dumps(result, indent=1, default=str).encode())
+    replace_file(run.output_dir / "result.json", json.dumps(result, indent=1, default=str).encode())

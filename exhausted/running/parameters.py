@@ -15,7 +15,7 @@ import numpy as np
 
 from exhausted.model.workers import Workers, number
 from exhausted.paper.settings import Fig4, Fig5, Fig6
-from exhausted.running.workers_file import MissingColumnWarning, read_workers
+from exhausted.running.reading.workers_file import MissingColumnWarning, read_workers
 from exhausted.solvers.allocation import tolerance
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}

@@ -37,5 +37,5 @@ def reproduce(out: Path, *, timeout: int = CELL_TIMEOUT) -> str:
             shutil.move(path, figures / path.name)
 
     words = max(shutil.get_terminal_size((120, 24)).columns - 36, 44)
-    table = claims_table([Claim("", *row) for row in rows])
+    table = claims_table([Claim(*row) for row in rows])
     return f"{table.text([None, words * 2 // 5, words * 3 // 5, None])}\nFigures are in {figures}."

@@ -25,19 +25,21 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
     """
     budget = number("budget", budget)
     floor, width = vessels(workers.lam, workers.mu)
-    order = np.argsort(floor)
-    floors, surface = floor[order], np.cumsum(width[order])
-    # The water needed to reach each floor. Sums of differences keep a tiny budget exact.
-    needed = np.concatenate([[0], np.cumsum(surface[:-1] * np.diff(floors))])
-    last = np.searchsorted(needed, budget, side="right") - 1
-    left_over, depth = budget - needed[last], floors[last] - floor
-    alpha = np.where(
-        depth >= 0, width * depth + np.minimum(width / surface[last], 1) * left_over, 0
-    )
+    top = floor.max()  # of the floors under water
+    if (width * (top - floor)).sum() > budget:  # someone stays dry, and a sort tells who
+        order = np.argsort(floor)
+        floors = floor[order]
+        # The water needed to reach each floor. Sums of differences keep a tiny budget exact.
+        needed = np.cumsum(np.cumsum(width[order[:-1]]) * np.diff(floors))
+        top = floors[np.searchsorted(needed, budget, side="right")]
+        width *= floor <= top
+    alpha = width * np.abs(top - floor)
+    left_over, surface = max(budget - float(alpha.sum()), 0), float(width.sum())
+    alpha += width / surface * left_over
 
     with np.errstate(divide="ignore", over="ignore"):
         # (6): the time between tasks is a recovery, then a wait for a probe that finds state 3.
         recovery = (workers.lam / workers.mu + 2) / workers.mu
         total = float(np.sum(1 / (recovery + (1 + floor) ** 2 / alpha)))
-        price = float((1 + floors[last] + left_over / surface[last]) ** -2)
+    price = (1 + float(top) + left_over / surface) ** -2
     return Allocation(workers, "water_fill", alpha, np.zeros(len(workers)), total, total, price)

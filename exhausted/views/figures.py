@@ -72,7 +72,8 @@ def fig5(
                 if method == CERTIFIED:  # step at the switches themselves, not at the grid
                     x = np.array([0, *switches[i], 1])
                     p = (p[0] + np.arange(len(x)).clip(0, len(x) - 2)) % 2
-                    at = ", ".join(f"{s:.5f}" for s in switches[i][:2])
+                    at = ", ".join(f"{s:.5f}" for s in switches[i][:1])
+                    at += ", …" * (len(switches[i]) > 1)
                     look = {"color": INK, "lw": 0.9, "drawstyle": "steps-post", "zorder": 1}
                 else:
                     first, look = first_on_grid(curve, i), looks[method]
@@ -81,6 +82,7 @@ def fig5(
                 ax.plot(x, p, label=f"{name}: {at or 'no switch'}", **look)
             if marker is not None:
                 ax.axvline(marker, color=GREEN, ls=":")
+                ax.set_title(f"dotted: $p_s={marker:g}$", loc="right", size=7)
             ax.set(ylabel=f"best $p_{i + 1}$", xlim=(0, 1), ylim=(-0.08, 1.08), yticks=[0, 0.5, 1])
             ax.set_title(f"({'abcd'[i]}) worker {i + 1}")
             if experiment.curves:
@@ -113,9 +115,10 @@ def fig6(
         for method, curve in experiment.curves.items():
             order = np.argsort(curve.x)
             dot = {"marker": "."} if len(order) == 1 else {}
-            ax.plot(curve.x[order], curve.utility[order], label=method, **(dot | looks[method]))
+            label = "best Poisson policy" if ceiling and method == CERTIFIED else method
+            ax.plot(curve.x[order], curve.utility[order], label=label, **(dot | looks[method]))
         if marker is not None:
-            ax.axvline(marker, color=RED, ls=":")
+            ax.axvline(marker, color=RED, ls=":", label=f"$C={marker:g}$")
         ax.set(xlabel="probe budget $C$", ylabel="utility (tasks per unit time)")
         ax.set(xlim=(0, None), ylim=(0, None))
         ax.locator_params("x", steps=[1, 2, 5, 10], nbins=6)

@@ -26,6 +26,8 @@ def _draw_lines(ax: Axes, x: ArrayLike, curves: Mapping[str, Any], **settings: A
         else:
             ax.axhline(y, color=GREY, ls=":", lw=1, label=label)
     ax.set(**settings)
+    if ax.get_xscale() == "log":
+        ax.xaxis.set_major_formatter("{x:g}")
     if len(curves) > 1:
         ax.legend()
 
@@ -119,11 +121,12 @@ def water_level(allocation: Allocation) -> Picture:
 def utility_slices(lam: float, mu: float, p_s: float, alpha: float) -> Picture:
     """One worker's utility against α for three values of p, and against p at one α."""
     copies, unit = Workers(np.full(201, lam), mu, p_s), np.linspace(0, 1, 201)
-    curves = {f"$p={p:g}$": utility(copies, 10 * unit**2, p) for p in (0, 0.5, 1)}
+    rates = np.geomspace(0.1, 10, 201)
+    curves = {f"$p={p:g}$": utility(copies, rates, p) for p in (0, 0.5, 1)}
     against_p = utility(copies, alpha, unit)
     alt = "Left: utility against alpha for p = 0, 0.5 and 1. Right: utility against p, best marked."
     with drawing(alt, 1, 2) as (picture, (left, right)):
-        _draw_lines(left, 10 * unit**2, curves, xlabel=RATE, ylabel=UTILITY)
+        _draw_lines(left, rates, curves, xlabel=RATE, ylabel=UTILITY, xscale="log")
         left.axvline(alpha, color=GREY, ls=":", lw=1)
         _draw_lines(right, unit, {"": against_p}, xlabel="assignment probability $p$")
         right.plot(unit[against_p.argmax()], against_p.max(), "o", color=RED, label="best $p$")

@@ -60,7 +60,7 @@ def _numbers(best: Allocation) -> str:
     rates = ", ".join(f"{rate:.3f}" for rate in best.alpha)
     return (
         f"utility {best.utility:.4f} with α = ({rates}). "
-        f"At p = 1: {_listed(best.p == 1)}. Left out: {_listed(best.alpha == 0)}."
+        f"Given p = 1: {_listed(best.p == 1)}. Left out: {_listed(best.alpha == 0)}."
     )
 
 
@@ -70,7 +70,7 @@ def chain() -> Live:
     def draw(lam: float, mu: float, alpha: float, p: float) -> tuple[Picture, str]:
         pi = stationary(Workers(lam, mu), alpha, p)[0]
         text = f"Exhausted {pi[3:].sum():.1%} of the time, and in state 3 for {pi[2]:.1%}."
-        return diagrams.chain(True, pi), text
+        return diagrams.chain(p > 0, pi), text
 
     sliders = {"lam": _rate("λ", 2), "mu": _rate("μ", 1), "alpha": Slider("α", 1, 0, 10, 0.1)}
     return Live(draw, sliders | {"p": _chance("p", 0)})
@@ -125,7 +125,7 @@ def fig4() -> Live:
 
     paper = Fig4()
     sliders = {"lam": _rate("mean λ", paper.lam), "mu": _rate("μ", paper.mu), "C": _budget(paper.C)}
-    sliders |= {"p_s": _chance("p_s", 0), "n": Slider("n", paper.n, 1, 20, 1)}
+    sliders |= {"p_s": _chance("p_s", 0.7), "n": Slider("n", paper.n, 1, 20, 1)}
     return Live(draw, sliders | {"q": Slider("q", 0.9, 0.5, 1, 0.01)}, _BACK)
 
 

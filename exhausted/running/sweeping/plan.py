@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from exhausted.running import notebooks, parameters
-from exhausted.running.grid import read_grid
-from exhausted.running.job import code_fingerprint
-from exhausted.running.workers_file import read_bytes
+from exhausted.running.reading.workers_file import read_bytes
+from exhausted.running.sweeping.grid import read_grid
+from exhausted.running.sweeping.job import code_fingerprint
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,8 @@ Ended = Iterator[tuple[str, str]]  # each job's key and error, as it ends
 
 def code_fingerprint() -> str:
     """Changes with this package's version and with its source, which a checkout lets one edit."""
-    package = Path(__file__).parents[1]
-    files = [package / "__init__.py", *sorted(package.glob("*/[!.]*.py"), key=Path.as_posix)]
+    package = Path(__file__).parents[2]
+    files = sorted(package.rglob("[!.]*.py"), key=Path.as_posix)
     sources = [version("exhausted"), *(file.read_text("utf-8") for file in files)]
     return hashlib.sha256(json.dumps(sources).encode()).hexdigest()
 

@@ -13,10 +13,16 @@ from typing import Any
 import numpy as np
 
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
-from exhausted.running import delimited, workbook
-from exhausted.running.delimited import TITLE_ROWS, Rows
-from exhausted.running.numerals import PERCENT, all_plain, decimal_mark, from_percent, number_reader
-from exhausted.running.workbook import Unreadable, letters
+from exhausted.running.reading import delimited, workbook
+from exhausted.running.reading.delimited import TITLE_ROWS, Rows
+from exhausted.running.reading.numerals import (
+    PERCENT,
+    all_plain,
+    decimal_mark,
+    from_percent,
+    number_reader,
+)
+from exhausted.running.reading.workbook import Unreadable, letters
 from exhausted.solvers.table import plain
 
 MAX_BYTES = 256 * 2**20

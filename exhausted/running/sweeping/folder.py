@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from exhausted.running.atomic import replace_file
 from exhausted.running.spreadsheet import as_text
 
 FORMAT = 1
@@ -27,14 +28,6 @@ class Outcome:
     error: str = ""
     notebook: str = ""
     results: dict[str, Any] = field(default_factory=dict)
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """Write `path` so that a kill leaves the old contents or the new, never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(data)
-    partial.replace(path)
 
 
 def _cell(value: Any) -> Any:
@@ -67,7 +60,7 @@ class SweepFolder:
         except sqlite3.OperationalError as error:
             raise OSError(f"is another sweep writing to {self.path}? ({error})") from None
         with contextlib.closing(lock):
-            _replace(marker, json.dumps({"format": FORMAT}).encode())
+            replace_file(marker, json.dumps({"format": FORMAT}).encode())
             yield
 
     def of_run(self, key: str) -> Path:
@@ -76,7 +69,7 @@ class SweepFolder:
     def keep(self, name: str, data: bytes) -> Path:
         """Copy an input, so that an edit during the sweep cannot reach its runs."""
         path = self.path / "inputs" / hashlib.sha256(data).hexdigest()[:16] / name
-        _replace(path, data)
+        replace_file(path, data)
         return path
 
     def recall(self, key: str) -> Outcome:
@@ -107,7 +100,7 @@ class SweepFolder:
         files = (file for file in folder.rglob("*") if file.is_file())
         sizes = {file.relative_to(folder).as_posix(): file.stat().st_size for file in files}
         record = {"format": FORMAT, "parameters": parameters, **vars(outcome), "files": sizes}
-        _replace(folder / RECORD, json.dumps(record).encode())
+        replace_file(folder / RECORD, json.dumps(record).encode())
         return outcome
 
     def write_table(self, runs: list[tuple[dict[str, Any], Outcome]]) -> None:
@@ -128,4 +121,4 @@ class SweepFolder:
         for number, (parameters, outcome) in enumerate(runs, 1):
             row = [number, *parameters.values(), outcome.status, *map(outcome.results.get, results)]
             writer.writerow(map(_cell, [*row, outcome.error, outcome.notebook]))
-        _replace(self.path / "results.csv", text.getvalue().encode())
+        replace_file(self.path / "results.csv", text.getvalue().encode())

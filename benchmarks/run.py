@@ -1,0 +1,264 @@
+"""Every figure of docs/performance.md, measured in one run and printed as Markdown.
+
+    make bench                      all of it, and the plot in build/scaling.png
+    make bench ARGS="widgets"       some sections
+
+Peers that are not installed are left out. Peak memory needs Linux or macOS.
+"""
+
+import gc
+import resource
+import sys
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import psutil
+from tabulate import tabulate
+
+import exhausted as ex
+from peers import cvxpy_water_fill, fleet, lookalikes, scip, timed_lp
+
+FIG6 = ex.Workers([2.5, 3, 3.5], 1, 0.7)
+
+
+def once(function, *arguments):
+    start = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - start, result
+
+
+def timed(function, *arguments):
+    """The median time over a second's worth of calls, and the result. A slow call runs once."""
+    first, result = once(function, *arguments)
+    if first > 2:
+        return first, result
+    repeats = int(np.clip(1 / first, 3, 300))
+    return median(once(function, *arguments)[0] for _ in range(repeats)), result
+
+
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def report(title, header, rows):
+    print(f"\n### {title}\n\n{tabulate(rows, header, 'github', disable_numparse=True)}", flush=True)
+
+
+def evaluate_18(w, alpha, p, block=8192):
+    """The yardstick: (18) for every worker, as lean as NumPy allows, in cache-sized blocks."""
+    total = 0
+    for cut in (slice(i, i + block) for i in range(0, len(w), block)):
+        r, x, risk = w.lam[cut] / w.mu[cut], alpha[cut] / w.mu[cut], p[cut]
+        onward = r + x * risk
+        three, two_star = r * onward, x * r * (onward + risk)
+        successes = three + w.p_s[cut] * risk * (r + two_star)
+        total += (alpha[cut] * successes / (1 + r + three + two_star * (onward + 2))).sum()
+    return total
+
+
+def _at_scale(n):
+    w, alpha, p = fleet(n), np.ones(n), np.full(n, 0.5)
+    ours, yardstick = [], []
+    for _ in range(int(np.clip(1e7 / n, 3, 30))):  # in turn, so that both meet the same load
+        ours.append(once(ex.solve, w, n)[0])
+        yardstick += [once(evaluate_18, w, alpha, p)[0] for _ in range(3)]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return median(ours), median(yardstick), peak * (1 if sys.platform == "darwin" else 1024)
+
+
+def scale():
+    rows = []
+    for n in 10**4, 10**5, 10**6, 10**7:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            ours, yardstick, peak = fresh.submit(_at_scale, n).result()
+        rows.append(
+            [
+                f"{n:,}",
+                duration(ours),
+                f"{1e6 * ours / n:.2f}",
+                f"{ours / yardstick:.0f}",
+                f"{peak / 1e6:,.0f} MB",
+            ]
+        )
+    report(
+        "solve on large fleets",
+        ["n", "Time", "µs a worker", "Evaluations of (18)", "Peak memory"],
+        rows,
+    )
+
+
+def gaps():
+    rows = []
+    for spread in 0, 1e-6, 1e-3:
+        cases = [(lookalikes(n, spread, n), 2 * n, 1e-9) for n in range(10, 1001, 9)]
+        times, results = zip(*(once(ex.solve, *case) for case in cases), strict=True)
+        closed = f"{sum(result.converged for result in results)} of {len(cases)}"
+        rows.append([f"{spread:g}", closed, duration(median(times)), duration(max(times))])
+    report("solve on lookalikes", ["Spread", "Closed at ρ=1e-9", "Median", "Slowest"], rows)
+
+
+def methods():
+    """Every method at each size that it can manage, as three tables and a plot."""
+    large, small = [3, 10, 10**2, 10**3, 10**4, 10**5], [2, 3, 4, 5]
+    entries = {
+        "water_fill": (ex.water_fill, [*large, 10**6]),
+        "solve": (ex.solve, sorted({*small, *large, 10**6})),
+        "schedule": (ex.schedule, large[:4]),
+        "alternate": (ex.alternate, small),
+        "exhaustive_search": (ex.exhaustive_search, small),
+    }
+    if find_spec("cvxpy"):
+        entries["CVXPY"] = cvxpy_water_fill, large
+    if find_spec("pyscipopt"):
+        entries["SCIP"] = scip, small
+    runs = {name: {n: timed(f, fleet(n), n) for n in sizes} for name, (f, sizes) in entries.items()}
+
+    rows = []
+    for n, (seconds, (value, bound, _)) in runs.get("SCIP", {}).items():
+        ours, best = runs["solve"][n]
+        left = "" if seconds < 60 else f", gap {bound / value - 1:.1%} left"
+        rows.append(
+            [
+                f"`solve`, n={n}",
+                duration(ours),
+                f"SCIP {duration(seconds)}{left}",
+                f"{seconds / ours:,.0f}",
+                f"{value - best.utility:+.0e}",
+            ]
+        )
+    if "CVXPY" in runs:
+        (ours, best), (seconds, value) = runs["water_fill"][10**5], runs["CVXPY"][10**5]
+        rows.append(
+            [
+                "`water_fill`, n=100,000",
+                duration(ours),
+                f"CVXPY {duration(seconds)}",
+                f"{seconds / ours:,.0f}",
+                f"{value - best.utility:+.0e}",
+            ]
+        )
+    report(
+        "Against general solvers",
+        ["Case", "Ours", "Peer", "Times faster", "Peer's utility − ours"],
+        rows,
+    )
+
+    rows = []
+    for n, (seconds, result) in runs["alternate"].items():
+        ours, best = runs["solve"][n]
+        short = f"{1 - result.utility / best.utility:.0e}"
+        rows.append(
+            [
+                n,
+                duration(seconds),
+                "closed" if result.converged else "at its work limit",
+                short,
+                duration(ours),
+            ]
+        )
+    report(
+        "alternate beside solve",
+        ["n", "`alternate`", "Gap", "Short of the optimum by", "`solve`"],
+        rows,
+    )
+    plot(runs)
+
+
+def plot(runs):
+    from exhausted.views.picture import COLOURS, INK, drawing
+
+    with drawing("Time against n for every method.", width=5.6, height=3, top=0.1) as (picture, ax):
+        for (name, run), marker, colour in zip(
+            runs.items(), "osD^vPX", (*COLOURS, INK), strict=False
+        ):
+            dashes = "--" if name in ("SCIP", "CVXPY") else "-"
+            ax.loglog(
+                list(run),
+                [t for t, _ in run.values()],
+                dashes,
+                marker=marker,
+                color=colour,
+                label=name,
+            )
+        ax.set(xlabel="workers $n$", ylabel="seconds")
+        ax.legend(ncols=2, loc="lower right")
+    Path("build").mkdir(exist_ok=True)
+    Path("build/scaling.png").write_bytes(picture.render())
+
+
+def steps():
+    from exhausted.solvers.alternation import alpha_problem
+    from exhausted.solvers.simplicial import branch_and_bound
+
+    seconds, search = timed(branch_and_bound, alpha_problem(FIG6, 10, 1), 1e-3, np.zeros(3))
+    print(f"\nOne α-step, Fig. 6, C=10, p=1: {duration(seconds)}, {search.simplices:,} simplices")
+    rows = []
+    for name, system in (
+        ("Fig. 6, C=10", (FIG6, 10)),
+        ("10", (fleet(10), 10)),
+        ("100", (fleet(100), 100)),
+    ):
+        (ours, plan), (peer, value) = timed(ex.schedule, *system), timed(timed_lp, *system)
+        rows.append([name, duration(ours), duration(peer), f"{value / plan.utility - 1:+.0e}"])
+    rows.append(["1,000", duration(timed(ex.schedule, fleet(1000), 1000)[0]), "", ""])
+    report(
+        "schedule", ["Workers", "`schedule`", "Linear programme", "Its utility against ours"], rows
+    )
+
+
+def widgets():
+    from exhausted.views import widgets as live_figures
+
+    makers = {
+        "the chain": live_figures.chain,
+        "the water level": live_figures.water_level,
+        "one worker": live_figures.one_worker,
+        "Fig. 4": live_figures.fig4,
+        "Fig. 5": live_figures.fig5,
+        "Fig. 6": live_figures.fig6,
+        "Fig. 6, timed": lambda: live_figures.fig6(timed=True),
+    }
+    rows, rng = [], np.random.default_rng(0)
+    for name, make in makers.items():
+        live, times, memory = make(), [], []
+        assert live.widget.children
+        while len(times) < 100:
+            slider = rng.choice(list(live.controls.values()))
+            value = slider.min + slider.step * rng.integers(
+                round((slider.max - slider.min) / slider.step) + 1
+            )
+            before = slider.value
+            seconds, _ = once(setattr, slider, "value", value)
+            if live.image.layout.visibility == "hidden":  # λ < μ: a sentence, and nothing to time
+                slider.value = before
+            elif value != before:
+                times.append(seconds)
+                if len(times) in (50, 100):
+                    gc.collect()
+                    memory.append(psutil.Process().memory_info().rss / 1e6)
+        rows.append(
+            [
+                name,
+                duration(median(times)),
+                duration(max(times)),
+                f"{memory[1] - memory[0]:+.0f} MB",
+            ]
+        )
+    report(
+        "A slider's move",
+        ["Live figure", "Median", "Slowest of 100", "Memory, move 50 to 100"],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ex.GapWarning)
+    sections = {section.__name__: section for section in (scale, gaps, methods, steps, widgets)}
+    for chosen in sys.argv[1:] or sections:
+        sections[chosen]()

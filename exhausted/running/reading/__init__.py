@@ -1,0 +1,1 @@
+"""Workers files: from bytes to cells to Workers."""
