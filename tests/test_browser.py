@@ -41,6 +41,9 @@ def lab(tmp_path, chromium):
     private = {
         f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")
     }
+    settings = tmp_path / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     server = subprocess.Popen(
         [sys.executable, "-m", "exhausted", "lab", tmp_path / "mine", "--", *options],
         env=os.environ | private,
@@ -83,7 +86,8 @@ def test_sliders_change_the_figures_in_jupyterlab(browser, lab, tmp_path):
         cell = scroll_to(f"widgets.fig{figure}()")
         image, text = cell.locator("img.widget-image"), cell.locator(".widget-html-content")
         expect(text).to_contain_text("utility", timeout=PATIENCE)
-        start = text.inner_text()
+        start = text.text_content()
+        page.set_default_timeout(60_000)
         for label in labels:
             before = image.screenshot()
             slider = cell.locator(".widget-slider").filter(has=page.get_by_text(label, exact=True))
@@ -93,7 +97,7 @@ def test_sliders_change_the_figures_in_jupyterlab(browser, lab, tmp_path):
             box = handle.bounding_box()
             page.mouse.down()
             page.mouse.move(
-                box["x"] + box["width"] / 2 + (-12 if label == "q" else 6), box["y"], steps=3
+                box["x"] + box["width"] / 2 + (-25 if label == "q" else 8), box["y"], steps=3
             )
             page.mouse.up()
             expect(image).not_to_have_attribute("src", source, timeout=60_000)

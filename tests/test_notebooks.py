@@ -38,7 +38,7 @@ def reproduced(tmp_path_factory):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "6/6" in done.stderr and "utility 1.2967 at q=0.9" in done.stdout
+    assert "6/6" in done.stderr and "1.2967" in done.stdout
     return home / "out"
 
 

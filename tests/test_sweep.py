@@ -156,8 +156,8 @@ def test_a_stalled_run_fails(study):
 
 def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
     package = study.path / "package"
-    shutil.copytree(Path(job.__file__).parents[1], package)
-    monkeypatch.setattr(job, "__file__", str(package / "running" / "job.py"))
+    shutil.copytree(Path(job.__file__).parents[2], package)
+    monkeypatch.setattr(job, "__file__", str(package / "running/sweeping/job.py"))
     (workers := study.path / "w.csv").write_text("a")
     study.write_grid([1], workers_file="w.csv")
     keys = study.keys()

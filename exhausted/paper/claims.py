@@ -80,11 +80,11 @@ def _most_efficient() -> Iterator[Claim]:
     yield Claim("III, (6)", "the objective is concave", ours, _verdict(concave))
 
     (A, B), beta = printed.constants(lam, mu), sp.Symbol("beta", positive=True)
-    slope = objective.diff(alpha)
+    slope = sp.factor(objective.diff(alpha))
     error = slope - lam**2 * mu**2 * A / (A + alpha * B) ** 2
     yield _identity("III, (7)-(8)", "the Lagrangian's derivative", error)
     rate = A / B * (lam * mu / sp.sqrt(A * beta) - 1)
-    error = sp.simplify(sp.factor(slope).subs(alpha, rate) - beta)
+    error = sp.simplify(slope.subs(alpha, rate) - beta)
     yield _identity("III, (11)-(12)", "the rate at a price β, scaled by A/B", error)
 
     workers, budget = Fig4().workers(0.6), Fig4().C
@@ -102,7 +102,7 @@ def _most_efficient() -> Iterator[Claim]:
     yield Claim("III, after (12)", paper, ours, _verdict(value > -general.fun - 1e-8))
     best = water_fill(workers, budget)
     nu = best.price - sp.lambdify((lam, mu, alpha), slope)(workers.lam, workers.mu, rates)
-    slack = max(abs(rates.sum() - budget), np.abs(nu * rates).max(), -nu.min())
+    slack = np.max([abs(rates.sum() - budget), *np.abs(nu * rates), *-nu])
     ours = f"at q=0.6 its rates {'meet' if slack < 1e-12 else 'miss'} both conditions, with ν ≥ 0"
     yield Claim("III, (9)-(10)", "complementary slackness", ours, _verdict(slack < 1e-12))
     out, tiring = best.alpha == 0, workers.mu / workers.lam

@@ -54,14 +54,14 @@ class Live:
                 readout_format=".0f" if step == 1 else ".2f",
                 continuous_update=False,
                 style={"description_width": "4em"},
-                layout={"width": "17em"},
+                layout={"width": "23em"},
             )
             controls[name].observe(self._redraw, "value")
         return controls
 
     @cached_property
     def widget(self) -> ui.VBox:
-        self.image, self.readout = ui.Image(layout={"max_width": "100%"}), ui.HTML()
+        self.image, self.readout = ui.Image(layout={"align_self": "flex-start"}), ui.HTML()
         self.button = ui.Button(description=self._reset_label, layout={"width": "auto"})
         self.button.on_click(self._reset)
         panel = ui.Box([*self.controls.values(), self.button], layout={"flex_flow": "row wrap"})
@@ -86,7 +86,7 @@ class Live:
             self.image.layout.visibility, text = "hidden", str(error)
         else:
             self.image.value, self.image.width = picture.render(), picture.screen_width
-            self.image.layout.visibility, self.image.tooltip = "visible", picture.alt
+            self.image.layout.visibility = "visible"
         self.readout.value = f"<p style='line-height:1.5;max-width:48em'>{html.escape(text)}</p>"
 
     def _ipython_display_(self) -> None:
