@@ -132,16 +132,13 @@ def methods():
                 f"{value - best.utility:+.0e}",
             ]
         )
-    if "CVXPY" in runs:
-        (ours, best), (seconds, value) = runs["water_fill"][10**5], runs["CVXPY"][10**5]
+    # At the lower budget some workers stay dry, and only then does water_fill have to sort.
+    for budget in (10**5, 100) if "CVXPY" in runs else ():
+        ours, best = timed(ex.water_fill, fleet(10**5), budget)
+        seconds, value = timed(cvxpy_water_fill, fleet(10**5), budget)
+        case, peer = f"`water_fill`, n=100,000, C={budget:,}", f"CVXPY {duration(seconds)}"
         rows.append(
-            [
-                "`water_fill`, n=100,000",
-                duration(ours),
-                f"CVXPY {duration(seconds)}",
-                f"{seconds / ours:,.0f}",
-                f"{value - best.utility:+.0e}",
-            ]
+            [case, duration(ours), peer, f"{seconds / ours:,.0f}", f"{value - best.utility:+.0e}"]
         )
     report(
         "Against general solvers",
@@ -173,7 +170,10 @@ def methods():
 def plot(runs):
     from exhausted.views.picture import COLOURS, INK, drawing
 
-    with drawing("Time against n for every method.", width=5.6, height=3, top=0.1) as (picture, ax):
+    with drawing("Time against n for every method.", width=5.6, height=3.3, top=0.45) as (
+        picture,
+        ax,
+    ):
         for (name, run), marker, colour in zip(
             runs.items(), "osD^vPX", (*COLOURS, INK), strict=False
         ):
@@ -187,7 +187,7 @@ def plot(runs):
                 label=name,
             )
         ax.set(xlabel="workers $n$", ylabel="seconds")
-        ax.legend(ncols=2, loc="lower right")
+        ax.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
     Path("build").mkdir(exist_ok=True)
     Path("build/scaling.png").write_bytes(picture.render())
 

@@ -1,5 +1,6 @@
 """Sliders around a picture, which show as the picture alone wherever no one can move them."""
 
+import gc
 import html
 from collections.abc import Callable
 from functools import cached_property
@@ -78,6 +79,18 @@ class Live:
     def _redraw(self, _: Any = None) -> None:
         if self._resetting:
             return
+        # A figure is thousands of objects in cycles. Collected while young they cost a few
+        # milliseconds; left to age, they set off a full collection that stalls a later move.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            self._show()
+        finally:
+            gc.collect(0)
+            if collecting:
+                gc.enable()
+
+    def _show(self) -> None:
         values = {name: round(control.value, 9) for name, control in self.controls.items()}
         try:
             picture, text = self._draw(**values)
