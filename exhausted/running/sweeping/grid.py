@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import yaml
 
@@ -14,7 +14,7 @@ MAX_RUNS = 100_000
 class _Loader(yaml.SafeLoader):
     """YAML without its surprises: 1e-3 is a number; 010, 1:30, no and dates stay text."""
 
-    yaml_implicit_resolvers: ClassVar[dict] = {}  # type: ignore[misc]
+    yaml_implicit_resolvers: Any = {}  # noqa: RUF012
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict:
         seen = set()
