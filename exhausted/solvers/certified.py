@@ -89,8 +89,8 @@ class _Search:
 
     def keep_if_best(self, clearing: Clearing) -> None:
         alpha, w = clearing.alpha, self.workers
-        while (spent := alpha.sum()) > self.budget:  # by rounding only
-            alpha = alpha * (self.budget / spent * (1 - 1e-15))
+        if (spent := alpha.sum()) > self.budget:  # by rounding only
+            alpha = alpha * (self.budget / spent * (1 - 1e-14))
         p, total = (clearing.modes & (alpha > 0)).astype(float), 0.0
         for cut in (slice(i, i + BLOCK) for i in range(0, len(w), BLOCK)):
             f, g = ratio(w.lam[cut] / w.mu[cut], w.p_s[cut], p[cut])
