@@ -62,7 +62,7 @@ def timed_lp(workers, budget, count=300):
     """Timed probing as one linear programme over how often each wait follows each known state."""
     from scipy.linalg import expm
     from scipy.optimize import linprog
-    from scipy.sparse import block_diag
+    from scipy.sparse import block_diag, coo_array
 
     blocks, rewards, probes = [], [], []
     for lam, mu, s in zip(workers.lam, workers.mu, workers.p_s, strict=True):
@@ -75,7 +75,7 @@ def timed_lp(workers, budget, count=300):
         flow = np.hstack([seen - known, np.eye(5)[:, [3, 3, 3]] - task, np.zeros((5, 4))])
         sightings = np.hstack([task.T @ seen, -np.eye(3), -np.eye(3), np.zeros((3, 1))])
         time = np.hstack([np.repeat(waits, 5), np.zeros(6), 1])
-        blocks.append(np.vstack([flow, sightings, time]))
+        blocks.append(coo_array(np.vstack([flow, sightings, time])))
         rewards += [*np.zeros(5 * count), s, 1, s, 0, 0, 0, 0]
         probes += [*np.ones(5 * count), *np.zeros(7)]
     totals = np.tile(np.eye(9)[8], len(workers))

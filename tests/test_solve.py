@@ -4,12 +4,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 
 import exhausted as ex
 from exhausted.paper import experiments
 from exhausted.paper.settings import Fig5
 from exhausted.solvers import certified, price_search
+from exhausted.solvers.replies import Market
 from peers import fleet, lookalikes, scip
 from strategies import assert_feasible, systems
 
@@ -80,6 +81,20 @@ def test_agrees_with_brute_force_where_the_price_leaves_a_gap(seed):
     system = near_thresholds(seed, 5)
     result = certified_optimum(*system)
     assert result.utility * (1 - 1e-8) <= over_all_modes(*system) <= result.upper_bound
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_several_kinds_that_flip_at_one_price_match_all_their_modes(seed):
+    rng, level = np.random.default_rng(seed), 15
+    lam = rng.uniform(3, 30, 3)
+    ties = [
+        brentq(lambda s, r=r: Market(ex.Workers(r, 1, s)).compare(level)[0][0], 0, 0.5) for r in lam
+    ]
+    workers = ex.Workers(np.repeat(lam, 2), 1, np.repeat(ties, 2))
+    budget = Market(workers).reply(level, rng.random(6) < 0.5)[1].sum() * rng.uniform(0.98, 1.02)
+    modes = itertools.product([0, 1], repeat=6)
+    best = max(ex.solve(workers, budget, 1e-12, p=p).utility for p in modes)
+    assert best <= certified_optimum(workers, budget).upper_bound <= best * (1 + 2e-9)
 
 
 @settings(max_examples=150)
