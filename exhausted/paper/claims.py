@@ -67,6 +67,11 @@ def _mean_time_to_best(workers: Workers, state: str) -> Floats:
     return np.linalg.inv(-Q[:, index][:, :, index]).sum(axis=-1)[:, others.index(state)]
 
 
+def _best_over_p(workers: Workers, rates: Floats) -> float:
+    """The exact p-step: for λ ≥ μ each worker's best p is 0 or 1."""
+    return np.maximum(chain.utility(workers, rates, 0), chain.utility(workers, rates, 1)).sum()
+
+
 def _most_efficient() -> Iterator[Claim]:
     weights = [weight.subs(p, 0) for weight in _weights()]
     pi = [weight / sum(weights) for weight in weights]
@@ -142,11 +147,10 @@ def _moderately_efficient() -> Iterator[Claim]:
     paper, ours = "f and g are convex in α, and in p", f"{convex} of 4 second derivatives are ≥ 0"
     yield Claim("IV, after (19)", paper, ours, _verdict(convex == 4))
 
-    workers, rho, rates = Workers([10, 20], [5, 1], 0.2), 1e-5, np.array([6.0, 4.0])
-    best_p = np.maximum(chain.utility(workers, rates, 0), chain.utility(workers, rates, 1)).sum()
+    workers, rho, rates = Fig5().workers(0.2), 1e-5, np.array([6.0, 4.0])
     for step, problem, optimum in (
         ("α", alpha_problem(workers, 10, [0, 1]), solve(workers, 10, p=[0, 1]).utility),
-        ("p", p_problem(workers, rates), best_p),
+        ("p", p_problem(workers, rates), _best_over_p(workers, rates)),
     ):
         search = branch_and_bound(problem, rho, np.zeros(2))
         paper = f"Algorithm 1 solves the {step}-step globally, to within ρ"
@@ -213,7 +217,7 @@ def _fig5() -> Iterator[Claim]:
 
 def _fig6() -> Iterator[Claim]:
     settings, where = Fig6(), "V, Fig. 6"
-    curves = experiments.fig6(settings).curves
+    workers, curves = settings.workers(), experiments.fig6(settings).curves
     for other, paper in (
         (EXHAUSTIVE, "the two methods match for C=1..20"),
         (CERTIFIED, "Algorithm 1 comes close to the global optimum"),
@@ -221,13 +225,15 @@ def _fig6() -> Iterator[Claim]:
         apart = np.abs(curves[CHAIN].utility / curves[other].utility - 1).max()
         ours = f"within {apart:.4%} of the {other}"
         yield Claim(where, paper, ours, _verdict(apart <= settings.rho))
-    settled = [alternate(settings.workers(), C).converged for C in (1, 10, 20)]
-    ours = f"it comes to rest at {sum(settled)} of the budgets 1, 10 and 20"
-    yield Claim(where, "the alternation converges", ours, _verdict(all(settled)))
+    gain = max(
+        max(solve(workers, C, p=modes).utility, _best_over_p(workers, rates)) / reached - 1
+        for C, reached, rates, modes in zip(*curves[CHAIN], strict=True)
+    )
+    ours = f"at every budget, one more exact step in α or p adds at most {gain:.4%}"
+    yield Claim(where, "the alternation converges", ours, _verdict(gain <= settings.rho))
     ps = np.array([curve.p for curve in curves.values()])
     ours = f"{(ps == 1).sum()} of {ps.size} values: 3 workers, 20 budgets, 3 methods"
     yield Claim(where, "every p is 1", ours, _verdict((ps == 1).all()))
-    workers = settings.workers()
     highest = max(chain.threshold(workers, rates).max() for rates in curves[CERTIFIED].alpha)
     paper, ours = "p_s=0.7 is above every threshold", f"the highest is {highest:.3f}"
     yield Claim(where, paper, ours, _verdict(highest < workers.p_s.min()))
