@@ -5,13 +5,15 @@ import shutil
 import pytest
 from hypothesis import settings
 
+import released
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 
 def _need(found, what):
     if not found:
-        (pytest.fail if os.environ.get("REQUIRE_ALL") else pytest.skip)(f"{what} is not installed")
+        (pytest.fail if os.environ.get("REQUIRE_ALL") else pytest.skip)(f"{what} is missing")
     return found
 
 
@@ -25,3 +27,9 @@ def needs():
 def chromium():
     names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
     return _need(next(filter(None, map(shutil.which, names)), None), "Chromium (or set CHROMIUM)")
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """A folder with the first release's package, notebooks and figures."""
+    return _need(released.check_out(tmp_path_factory.mktemp("release")), "The git history")
