@@ -5,20 +5,29 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - beautifulsoup4>=4.12
+  - chardet>=7.0
   - charset-normalizer>=3.3
+  - cycler>=0.11
   - ipykernel>=6.29
+  - ipython>=8.18
   - ipywidgets>=8.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbclient>=0.10
   - nbconvert>=7.16
+  - nbformat>=5.10
   - numpy>=2.0
   - papermill>=2.6
+  - pillow>=10.1
   - psutil>=6.0
+  - pygments>=2.17
   - python-calamine>=0.3
   - pyyaml>=6.0
   - scipy>=1.13
   - sympy>=1.13
   - tabulate>=0.9
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:

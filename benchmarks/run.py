@@ -6,10 +6,8 @@
 Peers that are not installed are left out. Peak memory needs Linux or macOS.
 """
 
-import gc
 import resource
 import sys
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
@@ -18,36 +16,13 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-import psutil
-from tabulate import tabulate
 
 import exhausted as ex
+from live import widgets
 from peers import cvxpy_water_fill, fleet, lookalikes, scip, timed_lp
+from timing import duration, once, report, timed
 
 FIG6 = ex.Workers([2.5, 3, 3.5], 1, 0.7)
-
-
-def once(function, *arguments):
-    start = time.perf_counter()
-    result = function(*arguments)
-    return time.perf_counter() - start, result
-
-
-def timed(function, *arguments):
-    """The median time over a second's worth of calls, and the result. A slow call runs once."""
-    first, result = once(function, *arguments)
-    if first > 2:
-        return first, result
-    repeats = int(np.clip(1 / first, 3, 300))
-    return median(once(function, *arguments)[0] for _ in range(repeats)), result
-
-
-def duration(seconds):
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
-
-
-def report(title, header, rows):
-    print(f"\n### {title}\n\n{tabulate(rows, header, 'github', disable_numparse=True)}", flush=True)
 
 
 def evaluate_18(w, alpha, p, block=8192):
@@ -209,51 +184,6 @@ def steps():
     rows.append(["1,000", duration(timed(ex.schedule, fleet(1000), 1000)[0]), "", ""])
     report(
         "schedule", ["Workers", "`schedule`", "Linear programme", "Its utility against ours"], rows
-    )
-
-
-def widgets():
-    from exhausted.views import widgets as live_figures
-
-    makers = {
-        "the chain": live_figures.chain,
-        "the water level": live_figures.water_level,
-        "one worker": live_figures.one_worker,
-        "Fig. 4": live_figures.fig4,
-        "Fig. 5": live_figures.fig5,
-        "Fig. 6": live_figures.fig6,
-        "Fig. 6, timed": lambda: live_figures.fig6(timed=True),
-    }
-    rows, rng = [], np.random.default_rng(0)
-    for name, make in makers.items():
-        live, times, memory = make(), [], []
-        assert live.widget.children
-        while len(times) < 100:
-            slider = rng.choice(list(live.controls.values()))
-            value = slider.min + slider.step * rng.integers(
-                round((slider.max - slider.min) / slider.step) + 1
-            )
-            before = slider.value
-            seconds, _ = once(setattr, slider, "value", value)
-            if live.image.layout.visibility == "hidden":  # λ < μ: a sentence, and nothing to time
-                slider.value = before
-            elif value != before:
-                times.append(seconds)
-                if len(times) in (50, 100):
-                    gc.collect()
-                    memory.append(psutil.Process().memory_info().rss / 1e6)
-        rows.append(
-            [
-                name,
-                duration(median(times)),
-                duration(max(times)),
-                f"{memory[1] - memory[0]:+.0f} MB",
-            ]
-        )
-    report(
-        "A slider's move",
-        ["Live figure", "Median", "Slowest of 100", "Memory, move 50 to 100"],
-        rows,
     )
 
 

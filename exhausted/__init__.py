@@ -1,9 +1,9 @@
 """A companion to "How to Maximize Efficiency in Systems with Exhausted Workers"."""
 
-from exhausted.model.chain import STATES, stationary, threshold, utility
+from exhausted.files.workers_file import MissingColumnWarning, read_workers
+from exhausted.model.chain import STATES, ceiling, generator, stationary, threshold, utility
 from exhausted.model.simulation import simulate
 from exhausted.model.workers import Workers
-from exhausted.running.reading.workers_file import read_workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.alternation import alternate
 from exhausted.solvers.certified import solve
@@ -15,9 +15,12 @@ __all__ = [
     "STATES",
     "Allocation",
     "GapWarning",
+    "MissingColumnWarning",
     "Workers",
     "alternate",
+    "ceiling",
     "exhaustive_search",
+    "generator",
     "read_workers",
     "schedule",
     "simulate",

@@ -1,4 +1,4 @@
-from exhausted.running.cli import main
+from exhausted.commands.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

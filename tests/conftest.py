@@ -33,3 +33,12 @@ def chromium():
 def release(tmp_path_factory):
     """A folder with the first release's package, notebooks and figures."""
     return _need(released.check_out(tmp_path_factory.mktemp("release")), "The git history")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)

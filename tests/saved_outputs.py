@@ -10,7 +10,7 @@ import nbformat
 import numpy as np
 from PIL import Image
 
-from exhausted.running.notebooks import execute, shipped
+from exhausted.commands.notebooks import execute, shipped
 
 NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from exhausted.running.cli import main
+from exhausted.commands.cli import main
 from test_sweep import Study, alive, wait_until
 
 pytest.importorskip("distributed")
@@ -90,7 +90,7 @@ def test_a_sweep_survives_a_killed_worker_and_resumes_after_ctrl_c(tmp_path, clu
 
 
 def test_an_absent_scheduler_gets_one_line(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("exhausted.running.sweeping.cluster.CONNECT_TIMEOUT", 1)
+    monkeypatch.setattr("exhausted.commands.sweep.cluster.CONNECT_TIMEOUT", 1)
     study = Study(tmp_path)
     study.write_grid([1])
     with socket.socket() as unanswered:

@@ -15,8 +15,8 @@ import pytest
 from PIL import Image
 
 import exhausted as ex
-from exhausted.running import cli, lab, notebooks
-from exhausted.running.notebooks import FOLDER, shipped
+from exhausted.commands import cli, lab, notebooks
+from exhausted.commands.notebooks import FOLDER, shipped
 from saved_outputs import same_picture, same_text, stale_cells
 
 FIGURES = FOLDER.parent / "figures"

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import exhausted as ex
-from exhausted.running.notebooks import FOLDER, shipped
+from exhausted.commands.notebooks import FOLDER, shipped
 from exhausted.running.parameters import check, parse
 from peers import fleet
 
@@ -54,6 +54,8 @@ def papermill(tmp_path):
         ("1e-3", 0.001),
         ("1/4", 0.25),
         ("70%", 0.7),
+        ("0.7 %", 0.007),
+        ("1e-1%", 0.001),
     ],
 )
 def test_values_mean_what_the_user_meant(given, meant):

@@ -13,7 +13,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-LAYERS = ["model", "solvers", "paper", "views", "running"]
+LAYERS = ["model", "solvers", "files", "paper", "views", "running", "commands"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -21,14 +21,15 @@ def test_a_layer_imports_only_from_those_before_it(layer):
     imported = {
         node.module.split(".")[1]
         for path in (ROOT / "exhausted" / layer).rglob("*.py")
+        if path != ROOT / "exhausted/running/cli.py"  # a re-export for installed scripts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("exhausted.")
     }
-    assert layer in imported and imported <= set(LAYERS[: LAYERS.index(layer) + 1])
+    assert layer in imported and imported <= {"tables", *LAYERS[: LAYERS.index(layer) + 1]}
 
 
 def test_importing_the_package_and_its_command_line_is_light():
-    script = "import sys, exhausted.running.cli; print(*sys.modules)"
+    script = "import sys, exhausted.commands.cli; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     heavy = {"sympy", "scipy", "matplotlib", "pandas", "IPython", "jupyter_core", "papermill"}
     assert "numpy" in loaded and not loaded & heavy

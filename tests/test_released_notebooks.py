@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from exhausted.running.notebooks import execute
+from exhausted.commands.notebooks import execute
 from saved_outputs import same_text
 
 WRITES = {

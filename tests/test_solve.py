@@ -9,8 +9,9 @@ from scipy.optimize import brentq, minimize
 import exhausted as ex
 from exhausted.paper import experiments
 from exhausted.paper.settings import Fig5
-from exhausted.solvers import certified, price_search
-from exhausted.solvers.replies import Market
+from exhausted.solvers.certified import modes as certified
+from exhausted.solvers.certified import price_search
+from exhausted.solvers.certified.best_response import Market
 from peers import fleet, lookalikes, scip
 from strategies import assert_feasible, systems
 

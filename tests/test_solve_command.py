@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import exhausted as ex
+from exhausted.commands.cli import main
 from exhausted.model.chain import generator
-from exhausted.running.cli import main
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "workers.csv"
 COMMAND = [sys.executable, "-m", "exhausted"]

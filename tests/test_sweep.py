@@ -17,12 +17,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exhausted.running import notebooks
-from exhausted.running.cli import main
-from exhausted.running.sweeping import job
-from exhausted.running.sweeping.folder import SweepFolder
-from exhausted.running.sweeping.grid import read_grid
-from exhausted.running.sweeping.plan import plan
+from exhausted.commands import notebooks
+from exhausted.commands.cli import main
+from exhausted.commands.sweep import job
+from exhausted.commands.sweep.folder import SweepFolder
+from exhausted.commands.sweep.grid import read_grid
+from exhausted.commands.sweep.plan import plan
 
 # A run signs in with its kernel's process id, and waits while the test holds it.
 BODY = """
@@ -157,7 +157,7 @@ def test_a_stalled_run_fails(study):
 def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
     package = study.path / "package"
     shutil.copytree(Path(job.__file__).parents[2], package)
-    monkeypatch.setattr(job, "__file__", str(package / "running/sweeping/job.py"))
+    monkeypatch.setattr(job, "__file__", str(package / "commands/sweep/job.py"))
     (workers := study.path / "w.csv").write_text("a")
     study.write_grid([1], workers_file="w.csv")
     keys = study.keys()

@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exhausted import Workers, read_workers
-from exhausted.running.reading import delimited, workbook, workers_file
-from exhausted.running.reading.workers_file import MissingColumnWarning
+from exhausted.files import delimited, workbook, workers_file
+from exhausted.files.workers_file import MissingColumnWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

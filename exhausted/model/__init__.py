@@ -1,1 +1,1 @@
-"""Layer 1: workers, their Markov chain, and its simulation."""
+"""Workers, their Markov chain, and its simulation."""

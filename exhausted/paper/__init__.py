@@ -1,1 +1,1 @@
-"""Layer 3: the paper's three experiments, and its claims with their checks."""
+"""The paper's three experiments, its formulas as printed, and its claims."""

@@ -16,8 +16,8 @@ from exhausted.paper.settings import Fig4, Fig5, Fig6
 from exhausted.solvers.alternation import alpha_problem, alternate, p_problem
 from exhausted.solvers.certified import solve
 from exhausted.solvers.simplicial import branch_and_bound
-from exhausted.solvers.table import Table
 from exhausted.solvers.water_filling import water_fill
+from exhausted.tables import Table
 
 HOLDS, IN_PART, DIFFERS = "holds", "holds in part", "differs"
 

@@ -15,14 +15,14 @@ from scipy.optimize import brentq
 
 from exhausted.model.workers import Floats
 from exhausted.paper.settings import Fig4, Fig5, Fig6
-from exhausted.solvers.allocation import MIN_RHO, Allocation, GapWarning, usable
+from exhausted.solvers.allocation import MIN_RHO, Allocation, GapWarning, capped_budget
 from exhausted.solvers.alternation import alpha_problem, alternate
 from exhausted.solvers.certified import solve
 from exhausted.solvers.exhaustive import exhaustive_search
 from exhausted.solvers.simplicial import branch_and_bound
-from exhausted.solvers.table import Table
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
+from exhausted.tables import Table
 
 CERTIFIED, CHAIN, PRINTED = "certified optimum", "Algorithm 1", "Algorithm 1, (19) as printed"
 EXHAUSTIVE, TIMED = "exhaustive search", "timed probing"
@@ -123,7 +123,7 @@ def fig5_by_grid(settings: Fig5, printed: bool) -> Curve:
     winner, shares = candidates[0], np.full(n, 1 / n)
     for p_s in _p_s_grid(settings):
         workers, best = settings.workers(p_s), -1.0
-        budget = usable(workers, settings.C)
+        budget = capped_budget(workers, settings.C)
         for p in sorted(candidates, key=winner.__ne__):
             problem = alpha_problem(workers, budget, p)
             if printed:  # 2p for 3p in the denominator's linear term

@@ -1,1 +1,1 @@
-"""Layer 5: workers files, notebook parameters, papermill, sweeps and the command line."""
+"""What a notebook calls from inside its kernel: its parameters and its outputs."""

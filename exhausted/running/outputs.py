@@ -1,16 +1,16 @@
 """What a notebook writes to its `output_dir`. Without one, nothing is written."""
 
-import csv
-import io
 import json
 import platform
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from exhausted.running.atomic import replace_file
+from exhausted.files.csv_writer import csv_bytes
+from exhausted.files.replacing import replace_file
 from exhausted.running.parameters import Run
 from exhausted.solvers.allocation import Allocation
-from exhausted.solvers.table import Table
+from exhausted.tables import Table
 
 if TYPE_CHECKING:
     from exhausted.views.picture import Picture
@@ -18,13 +18,21 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 
 
+@dataclass(frozen=True)
+class _EightDigits:
+    """A number as it is written. As text, a negative one would be taken for a formula."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.8g}"
+
+
 def save_table(run: Run, name: str, table: Table) -> Table:
     """Write NAME.csv, and return the table. Eight digits are the same on every machine."""
     if run.output_dir:
-        text = io.StringIO()
-        rows = ([f"{v:.8g}" if isinstance(v, float) else v for v in row] for row in table.rows)
-        csv.writer(text, lineterminator="\n").writerows([table.header, *rows])
-        replace_file(run.output_dir / f"{name}.csv", text.getvalue().encode())
+        rows = ([_EightDigits(v) if isinstance(v, float) else v for v in row] for row in table.rows)
+        replace_file(run.output_dir / f"{name}.csv", csv_bytes(table.header, rows))
     return table
 
 

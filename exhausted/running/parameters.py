@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from exhausted.files.numerals import PERCENT, from_percent
+from exhausted.files.workers_file import MissingColumnWarning, read_workers
 from exhausted.model.workers import Workers, number
 from exhausted.paper.settings import Fig4, Fig5, Fig6
-from exhausted.running.reading.workers_file import MissingColumnWarning, read_workers
 from exhausted.solvers.allocation import tolerance
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}
@@ -48,8 +49,8 @@ def _number(name: str, value: Any) -> float:
         if not isinstance(value, str):
             return float(value)
         text = value.strip().strip("'\"")
-        if text.endswith("%"):
-            return float(text[:-1] + "e-2")
+        if text.endswith(PERCENT):
+            return from_percent(float(text[:-1]))
         return float(Fraction(text) if "/" in text else text)
     except (TypeError, ValueError, ArithmeticError):
         raise ValueError(f"{name}: cannot read {value!r:.60} as a number") from None

@@ -1,1 +1,1 @@
-"""Layer 2: the ways to share a budget of probes, and the results that they return."""
+"""The ways to share a budget of probes: the paper's in single files, ours in folders."""

@@ -1,10 +1,11 @@
 """What every solver of (6) and (19) returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from exhausted.model.chain import utility
 from exhausted.model.workers import Floats, Workers, number
-from exhausted.solvers.table import Row, ShowsAsTable, Table, both_ends
+from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
 MIN_RHO = 1e-12  # a smaller gap would be lost in rounding
 
@@ -21,7 +22,7 @@ def tolerance(rho: float, argument: str = "rho") -> float:
     return rho
 
 
-def usable(workers: Workers, budget: float) -> float:
+def capped_budget(workers: Workers, budget: float) -> float:
     """The budget, cut off where more would add nothing in double precision but might overflow."""
     return min(budget, 1e18 * float((workers.lam + workers.mu * (workers.mu / workers.lam)).sum()))
 
@@ -52,12 +53,13 @@ class Allocation(ShowsAsTable):
         probed = f"{(self.alpha > 0).sum():,} of {len(self.workers):,} workers probed"
         return f"{self.method}: utility {self.utility:.8g}{bound}; {probed}.{stopped}"
 
-    def table(self) -> Table:
+    def rows(self, chosen: slice = slice(None)) -> Iterator[Row]:
+        """The chosen workers' name, λ, μ, p_s, α, p and utility."""
         w = self.workers
         columns = w.lam, w.mu, w.p_s, self.alpha, self.p, utility(w, self.alpha, self.p)
+        names = map(w.name, range(len(w))[chosen])
+        return zip(names, *(column[chosen].tolist() for column in columns), strict=True)
 
-        def rows_of(i: int) -> list[Row]:
-            return [[w.name(i), *(column[i] for column in columns)]]
-
+    def table(self) -> Table:
         header = "worker", "λ", "μ", "p_s", "α", "p", "utility"
-        return Table(header, both_ends(len(w), rows_of), self.summary())
+        return Table(header, both_ends(len(self.workers), self.rows), self.summary())

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ratio, utility
 from exhausted.model.workers import PROBABILITY, Floats, Workers, number, whole_number
-from exhausted.solvers.allocation import Allocation, GapWarning, tolerance, usable
+from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
 from exhausted.solvers.simplicial import WORK_LIMIT, SumOfRatios, branch_and_bound
 
 
 def alpha_problem(workers: Workers, budget: float, p: ArrayLike) -> SumOfRatios:
     """(19) at fixed p, in the shares z = α/C of the budget."""
     f, g = ratio(workers.lam / workers.mu, workers.p_s, workers.each("p", p, PROBABILITY))
-    powers = (usable(workers, budget) / workers.mu) ** np.arange(4)[:, None]
+    powers = (capped_budget(workers, budget) / workers.mu) ** np.arange(4)[:, None]
     return SumOfRatios(workers.mu * np.array(np.broadcast_arrays(*f)) * powers, g * powers, 1, 1)
 
 
@@ -43,7 +43,7 @@ def alternate(
     A step that needs more than `work_limit` vertex coordinates ends the search with a GapWarning
     and `converged=False`; at ρ = 1e-3 that is to be expected from four workers up.
     """
-    budget, rho = usable(workers, number("budget", budget)), tolerance(rho)
+    budget, rho = capped_budget(workers, number("budget", budget)), tolerance(rho)
     work_limit = whole_number("work_limit", work_limit)
     p = workers.each("start_p", start_p, PROBABILITY).copy()
     shares, before = np.full(len(workers), 1 / len(workers)), -np.inf

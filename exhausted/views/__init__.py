@@ -1,1 +1,1 @@
-"""Layer 4: plots, diagrams and widgets."""
+"""Plots, diagrams and live figures: data in, a picture out."""

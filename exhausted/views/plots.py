@@ -39,10 +39,11 @@ def lines(
     ylabel: str = UTILITY,
     *,
     dots: Sequence[tuple[float, float]] = (),
+    alt: str = "",
     **settings: Any,
 ) -> Picture:
     """Labelled curves over one axis. A single number is drawn as a level line."""
-    alt = f"{ylabel} against {xlabel}: {'; '.join(curves)}."
+    alt = alt or f"{ylabel} against {xlabel}: {'; '.join(curves)}."
     with drawing(alt.replace("$", "").replace("\\", ""), top=0.15, width=4) as (picture, ax):
         _draw_lines(ax, x, curves, xlabel=xlabel, ylabel=ylabel, **settings)
         ax.plot(*np.reshape(dots, (-1, 2)).T, ".", color=INK)
@@ -57,11 +58,12 @@ def contours(
     levels: Sequence[float],
     *,
     marks: Mapping[str, tuple[float, float]] | None = None,
+    alt: str = "",
     **settings: Any,
 ) -> Picture:
     """A map of z, by default over α/μ and λ/μ. Values below the first level are left white."""
     axes = {"xlabel": r"$x=\alpha/\mu$", "ylabel": r"$r=\lambda/\mu$", "yscale": "log"} | settings
-    alt = f"A contour map of {label} over {axes['xlabel']} and {axes['ylabel']}."
+    alt = alt or f"A contour map of {label} over {axes['xlabel']} and {axes['ylabel']}."
     with drawing(alt.replace("$", "").replace("\\", ""), height=2.9, width=4.4, top=0.1) as (
         picture,
         ax,

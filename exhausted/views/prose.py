@@ -12,6 +12,13 @@ def say(*sentences: str) -> None:
         display(Markdown(" ".join(sentences)))
 
 
+def confirm(holds: object, statement: str) -> None:
+    """Show `statement`, in Markdown, as checked. If it does not hold, the cell fails with it."""
+    if not holds:
+        raise AssertionError(f"this does not hold: {statement}")
+    say(f"✓ {statement}")
+
+
 def equations(sides: Mapping[Any, Any] | list[tuple[Any, Any]]) -> None:
     """Show aligned equations. Each side is a sympy expression, or a string of LaTeX."""
     from sympy import latex

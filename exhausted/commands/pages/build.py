@@ -10,9 +10,9 @@ from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
-from exhausted.running.notebooks import shipped
+from exhausted.commands.notebooks import shipped
 
-_TEMPLATE = Path(__file__).with_name("page")
+_TEMPLATE = Path(__file__).parent
 
 
 def _mathjax() -> Path:

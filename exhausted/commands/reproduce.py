@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from exhausted.commands.notebooks import CELL_TIMEOUT, execute, shipped
 from exhausted.paper.claims import Claim, claims_table
-from exhausted.running.notebooks import CELL_TIMEOUT, execute, shipped
 
 
 def reproduce(out: Path, *, timeout: int = CELL_TIMEOUT) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from exhausted.running.sweeping.job import Ended, Job
+from exhausted.commands.sweep.job import Ended, Job
 
 try:
     import distributed

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.running.notebooks import CELL_TIMEOUT
-from exhausted.running.sweeping.folder import Outcome, SweepFolder
-from exhausted.running.sweeping.job import Ended, Job
-from exhausted.running.sweeping.plan import plan
+from exhausted.commands.notebooks import CELL_TIMEOUT
+from exhausted.commands.sweep.folder import Outcome, SweepFolder
+from exhausted.commands.sweep.job import Ended, Job
+from exhausted.commands.sweep.plan import plan
 
 
 def cores() -> int:
@@ -56,7 +56,7 @@ def sweep(
         message = f"{len(refused)} of {len(points)} runs cannot start; the first: {refused[0]}"
         warnings.warn(message, stacklevel=2)
     if scheduler:
-        from exhausted.running.sweeping.cluster import run_on_cluster
+        from exhausted.commands.sweep.cluster import run_on_cluster
 
         run = partial(run_on_cluster, address=scheduler)
     else:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-from exhausted.running.reading.decoding import decode
+from exhausted.files.decoding import decode
 
 DELIMITERS = ",;\t|"
 MAX_ROWS = 2_000_000

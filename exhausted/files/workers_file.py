@@ -12,18 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
-from exhausted.running.reading import delimited, workbook
-from exhausted.running.reading.delimited import TITLE_ROWS, Rows
-from exhausted.running.reading.numerals import (
+from exhausted.files import delimited, workbook
+from exhausted.files.delimited import TITLE_ROWS, Rows
+from exhausted.files.numerals import (
     PERCENT,
     all_plain,
     decimal_mark,
     from_percent,
     number_reader,
 )
-from exhausted.running.reading.workbook import Unreadable, letters
-from exhausted.solvers.table import plain
+from exhausted.files.workbook import Unreadable, letters
+from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
+from exhausted.tables import printable
 
 MAX_BYTES = 256 * 2**20
 
@@ -87,7 +87,7 @@ class _Table:
         return None
 
     def error(self, row: int, column: int, problem: object) -> ValueError:
-        heading = plain(str(self.header[column]).strip())
+        heading = printable(str(self.header[column]).strip())
         return ValueError(f"row {row}, column {letters(column)} ({heading:.40}): {problem}")
 
     def columns(self) -> dict[str, int]:
@@ -157,9 +157,9 @@ def read_bytes(path: Path) -> bytes:
             too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
             data = b"" if too_large else file.read(MAX_BYTES + 1)  # a pipe has no size
     except OSError as error:
-        raise type(error)(f"cannot read {plain(path)}: {error.strerror}") from None
+        raise type(error)(f"cannot read {printable(path)}: {error.strerror}") from None
     if too_large or len(data) > MAX_BYTES:
-        raise ValueError(f"{plain(path)}: the file is past the limit of {MAX_BYTES >> 20} MiB")
+        raise ValueError(f"{printable(path)}: the file is past the limit of {MAX_BYTES >> 20} MiB")
     return data
 
 
@@ -249,13 +249,15 @@ def read_workers(
         table = _table(data, encoding, sheet)
         workers = _workers(table, decimal)
     except ValueError as error:
-        raise ValueError(f"{plain(path)}: {error}") from None
+        raise ValueError(f"{printable(path)}: {error}") from None
     if "p_s" not in table.columns():
         ignored = ", ".join(repr(cell) for cell in table.header if cell and not _heading(cell)[0])
-        message = f"{plain(path)} has no p_s column, so every worker has p_s = 0"
+        message = f"{printable(path)} has no p_s column, so every worker has p_s = 0"
         message += f" (columns not read: {ignored:.200})" if ignored else ""
         warnings.warn(message, MissingColumnWarning, stacklevel=2)
     last = workers.name(len(workers) - 1)
     if re.fullmatch(r"(?i)(grand )?(totals?|sum|average|mean):?", last):
-        warnings.warn(f"{plain(path)}: the last row, {last!r}, counts as a worker", stacklevel=2)
+        warnings.warn(
+            f"{printable(path)}: the last row, {last!r}, counts as a worker", stacklevel=2
+        )
     return workers

@@ -20,8 +20,8 @@ class NotebookError(Exception):
 
 
 def shipped() -> list[Path]:
-    """The six notebooks, in reading order."""
-    return sorted(FOLDER.glob("0[1-6]_*.ipynb"))
+    """The lessons in reading order, then the workbench."""
+    return [*sorted(FOLDER.glob("0[1-6]_*.ipynb")), *FOLDER.glob("workbench.ipynb")]
 
 
 def execute(

@@ -11,10 +11,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from exhausted.running import notebooks, parameters
-from exhausted.running.reading.workers_file import read_bytes
-from exhausted.running.sweeping.grid import read_grid
-from exhausted.running.sweeping.job import code_fingerprint
+from exhausted.commands import notebooks
+from exhausted.commands.sweep.grid import read_grid
+from exhausted.commands.sweep.job import code_fingerprint
+from exhausted.files.workers_file import read_bytes
+from exhausted.running import parameters
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exhausted.model.workers import Floats
-from exhausted.solvers.replies import Market, Modes
+from exhausted.solvers.certified.best_response import Market, Modes
 
 Chooser = Callable[[float], Modes | None]  # the modes at a level; None leaves each worker free
 

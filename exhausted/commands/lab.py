@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from exhausted.running.notebooks import FOLDER, IN_CHECKOUT, shipped
+from exhausted.commands.notebooks import FOLDER, IN_CHECKOUT, shipped
 
 
 def copy_missing(folder: Path) -> None:

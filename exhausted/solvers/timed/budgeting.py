@@ -8,8 +8,8 @@ import numpy as np
 from exhausted.model.chain import STATES, ceiling
 from exhausted.model.simulation import Policy, Simulation, play
 from exhausted.model.workers import Floats, Workers, number
-from exhausted.solvers.table import Row, ShowsAsTable, Table, both_ends
-from exhausted.solvers.waits import TIRED, Plans, WaitGrid, evaluate
+from exhausted.solvers.timed.policy_iteration import TIRED, Plans, WaitGrid, evaluate
+from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
 
 class Rule(NamedTuple):
@@ -62,6 +62,9 @@ class Schedule(ShowsAsTable):
                 rows.append([name, when(1 - sum(shares)), *["leave alone"] * len(STATES)])
             return rows
 
+        def rows(chosen: slice) -> list[Row]:
+            return [row for i in range(len(self.workers))[chosen] for row in rows_of(i)]
+
         def when(share: float) -> str:
             return "always" if share == 1 else f"{100 * share:.3g}% of the time"
 
@@ -72,7 +75,7 @@ class Schedule(ShowsAsTable):
         if any(rule.share < 1 for rules in self.rules for rule in rules):
             caption += " A worker with two rows mixes them, in long spells of each."
         header = "worker", "when", *(f"on seeing {state}" for state in STATES)
-        return Table(header, both_ends(len(self.workers), rows_of), caption)
+        return Table(header, both_ends(len(self.workers), rows), caption)
 
 
 class _Side(NamedTuple):

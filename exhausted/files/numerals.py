@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterable
+from math import isfinite
 from typing import Any
 
 # Any text that could also be a whole number with its thousands marked, such as 1,234.
@@ -71,4 +72,4 @@ def number_reader(mark: str | None, stated: bool) -> Callable[[Any], float]:
 def from_percent(value: float) -> float:
     """value/100, moving the decimal point so that 0.7% is the same float as 0.007."""
     digits, _, exponent = repr(value).partition("e")
-    return float(f"{digits}e{int(exponent or 0) - 2}") if value < float("inf") else value
+    return float(f"{digits}e{int(exponent or 0) - 2}") if isfinite(value) else value

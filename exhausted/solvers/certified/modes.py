@@ -17,9 +17,9 @@ from numpy.typing import ArrayLike
 
 from exhausted.model.chain import horner, ratio
 from exhausted.model.workers import PROBABILITY, Workers, number
-from exhausted.solvers.allocation import Allocation, GapWarning, tolerance, usable
-from exhausted.solvers.price_search import Chooser, Clearing, clear
-from exhausted.solvers.replies import BLOCK, Market, Modes
+from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
+from exhausted.solvers.certified.best_response import BLOCK, Market, Modes
+from exhausted.solvers.certified.price_search import Chooser, Clearing, clear
 
 # {k: (least, most)}: how many of the first k undecided workers may take their hungrier mode.
 Quotas = dict[int, tuple[int, int]]
@@ -144,7 +144,7 @@ def solve(
     the workers, and returns its best allocation and a true bound with a GapWarning.
     """
     deadline = time.monotonic() + number("time_limit", time_limit)
-    budget, rho = usable(workers, number("budget", budget)), tolerance(rho)
+    budget, rho = capped_budget(workers, number("budget", budget)), tolerance(rho)
     workers.require(
         workers.lam >= workers.mu,
         "solve needs lam/mu of 1 or more, where its theorems hold",

@@ -1,9 +1,7 @@
 """What a sweep keeps on disk. docs/sweeps.md describes the layout."""
 
 import contextlib
-import csv
 import hashlib
-import io
 import json
 import sqlite3
 from collections.abc import Iterator
@@ -11,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from exhausted.running.atomic import replace_file
-from exhausted.running.spreadsheet import as_text
+from exhausted.files.csv_writer import csv_bytes
+from exhausted.files.replacing import replace_file
 
 FORMAT = 1
 RECORD = "sweep-run.json"
@@ -34,7 +32,7 @@ def _cell(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return as_text(text) if len(text) <= _MAX_CELL else "(too long; see the run's folder)"
+    return text if len(text) <= _MAX_CELL else "(too long; see the run's folder)"
 
 
 @dataclass(frozen=True)
@@ -115,10 +113,8 @@ class SweepFolder:
             "error",
             "notebook",
         ]
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(map(_cell, header))
+        rows = []
         for number, (parameters, outcome) in enumerate(runs, 1):
             row = [number, *parameters.values(), outcome.status, *map(outcome.results.get, results)]
-            writer.writerow(map(_cell, [*row, outcome.error, outcome.notebook]))
-        replace_file(self.path / "results.csv", text.getvalue().encode())
+            rows.append([_cell(value) for value in (*row, outcome.error, outcome.notebook)])
+        replace_file(self.path / "results.csv", csv_bytes(header, rows, newline="\r\n"))

@@ -1,0 +1,1 @@
+"""The `exhausted` command, and what it starts."""

@@ -1,0 +1,205 @@
+"""The `exhausted` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from exhausted.commands.notebooks import CELL_TIMEOUT, NotebookError
+from exhausted.tables import printable
+
+# Each solver, with the options that it takes.
+_METHODS = {
+    "solve": ("rho", "time_limit"),
+    "water_fill": (),
+    "alternate": ("rho",),
+    "exhaustive_search": (),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}\nSee `{self.prog} --help`.\n")
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from exhausted.commands.reproduce import reproduce
+
+    print(reproduce(options.out, timeout=options.timeout))
+    return 0
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from exhausted.commands.lab import open_lab
+
+    return open_lab(options.dir, options.jupyter)
+
+
+def _html(options: argparse.Namespace) -> int:
+    from exhausted.commands.pages.build import build_pages
+
+    print(f"Open {build_pages(options.out)}")
+    return 0
+
+
+def _handout(options: argparse.Namespace) -> int:
+    from exhausted.commands.handout import write_handout
+
+    print(write_handout(options.dir))
+    return 0
+
+
+def _solve(options: argparse.Namespace) -> int:
+    import exhausted
+    from exhausted.files.allocation_formats import WRITERS
+
+    given = {n: value for n in _METHODS["solve"] if (value := getattr(options, n)) is not None}
+    for name in given:
+        if name not in _METHODS[options.method]:
+            raise ValueError(f"--method {options.method} takes no --{name.replace('_', '-')}")
+    with warnings.catch_warnings(record=True) as caught:  # a mistake's message stands alone
+        workers = exhausted.read_workers(
+            options.file, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet
+        )
+        best = getattr(exhausted, options.method)(workers, options.budget, **given)
+    for warning in caught:
+        _say(warning.message)
+    if options.method == "water_fill" and workers.p_s.any():
+        _say("water_fill ignores p_s: its result and its bound hold only for p = 0")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = "utf-8" if options.format == "csv" else None
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    WRITERS[options.format](best, sys.stdout)
+    sys.stdout.flush()
+    return 0
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    from exhausted.commands.sweep.sweep import sweep
+
+    outcomes = sweep(
+        options.notebook,
+        options.grid,
+        options.out,
+        at_once=options.jobs,
+        scheduler=options.scheduler,
+        timeout=options.timeout,
+    )
+    failed = [(n, run.error) for n, run in enumerate(outcomes, 1) if run.status != "ok"]
+    print(
+        f"{len(outcomes) - len(failed)} of {len(outcomes)} runs ok: {options.out / 'results.csv'}"
+    )
+    if failed:
+        _say(f"{len(failed)} failed; the first is run {failed[0][0]}: {failed[0][1]}")
+    return 1 if failed else 0
+
+
+def _say(message: object, *_: object, **__: object) -> None:
+    """One plain line on stderr. The further arguments let it stand in for `showwarning`."""
+    print(f"exhausted: {printable(message)}", file=sys.stderr)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more; got {text!r}")
+    return int(text)
+
+
+def _add_timeout(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--timeout",
+        type=_count,
+        default=CELL_TIMEOUT,
+        metavar="SECONDS",
+        help="fail a notebook when one cell takes this long (default: %(default)s)",
+    )
+
+
+def _add_solve(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx: lam, mu, optionally p_s, name")
+    add("--budget", type=float, required=True, metavar="C", help="the total probe rate")
+    add("--format", choices=("table", "csv", "json"), default="table", help="default: table")
+    add(
+        "--method",
+        type=lambda name: name.replace("-", "_"),
+        choices=_METHODS,
+        default="solve",
+        help="default: solve, the certified optimum",
+    )
+    add("--rho", type=float, help="the relative gap (solve: 1e-6, alternate: 1e-3)")
+    add("--time-limit", type=float, metavar="SECONDS", help="for solve (default: 60)")
+    add("--encoding", help="of a text file that is not Unicode, such as cp1250")
+    add("--decimal", choices=".,", metavar="MARK", help="'.' or ',', to say what 1,234 means")
+    add("--sheet", help="the worksheet to read, if several hold workers")
+    command.set_defaults(run=_solve)
+
+
+def _add_sweep(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("notebook", metavar="NOTEBOOK", help="a path, or a shipped notebook's name or number")
+    add("grid", type=Path, metavar="GRID.yaml", help="lists under `grid:`, values under `fixed:`")
+    add("--out", type=Path, required=True, metavar="DIR", help="for results.csv and the runs")
+    where = command.add_mutually_exclusive_group().add_argument
+    where("--jobs", type=_count, metavar="N", help="runs at a time (default: one for each core)")
+    where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_timeout(command)
+    command.set_defaults(run=_sweep)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="exhausted", description="A companion to arXiv:2504.01186.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = commands.add_parser("reproduce", help="run every notebook; print the claims")
+    command.add_argument(
+        "--out", type=Path, default=Path(), metavar="DIR", help="write DIR/figures (default: .)"
+    )
+    _add_timeout(command)
+    command.set_defaults(run=_reproduce)
+
+    command = commands.add_parser(
+        "lab", help="open the notebooks in JupyterLab", epilog="Options after -- go to JupyterLab."
+    )
+    command.add_argument(
+        "dir", type=Path, nargs="?", metavar="DIR", help="copy the missing notebooks here first"
+    )
+    command.set_defaults(run=_lab)
+
+    command = commands.add_parser("html", help="build the notebooks as pages to read offline")
+    command.add_argument(
+        "--out", type=Path, default=Path("build/html"), metavar="DIR", help="default: build/html"
+    )
+    command.set_defaults(run=_html)
+
+    command = commands.add_parser("handout", help="write the notebooks without their solutions")
+    command.add_argument("dir", type=Path, metavar="DIR", help="no file there is replaced")
+    command.set_defaults(run=_handout)
+
+    _add_solve(commands.add_parser("solve", help="print the best allocation for a workers file"))
+    _add_sweep(commands.add_parser("sweep", help="run a notebook over a grid of parameters"))
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    ours = arguments.index("--") if arguments[:1] == ["lab"] and "--" in arguments else None
+    options = _parser().parse_args(arguments[:ours])
+    options.jupyter = arguments[ours + 1 :] if ours else []
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _say
+            return options.run(options)
+    except BrokenPipeError:  # as in `exhausted solve ... | head`; Python flushes again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, NotebookError) as error:
+        print(f"exhausted: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("exhausted: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,1 @@
+"""`exhausted html`: the builder of the pages, with their template and style."""

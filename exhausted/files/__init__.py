@@ -1,0 +1,1 @@
+"""Workers files in; CSV and JSON out."""

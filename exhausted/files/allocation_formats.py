@@ -1,0 +1,37 @@
+"""`exhausted solve`: an allocation as a table, as CSV or as JSON."""
+
+import json
+from typing import TextIO
+
+from exhausted.files import csv_writer
+from exhausted.solvers.allocation import Allocation
+from exhausted.tables import Table
+
+COLUMNS = ("name", "lam", "mu", "p_s", "alpha", "p", "utility")
+TABLE_ROWS = 1000  # a longer table shows only its two ends
+
+
+def write_table(best: Allocation, out: TextIO) -> None:
+    table = best.table()
+    if len(best.workers) <= TABLE_ROWS:
+        print(Table(table.header, list(best.rows()), table.caption), file=out)
+    else:
+        print(f"{table}\n--format csv lists every worker.", file=out)
+
+
+def write_csv(best: Allocation, out: TextIO) -> None:
+    csv_writer.write_csv(out, COLUMNS, best.rows(), quote_text=True)
+
+
+def write_json(best: Allocation, out: TextIO) -> None:
+    result = {
+        "method": best.method,
+        "utility": best.utility,
+        "upper_bound": best.upper_bound,
+        "converged": bool(best.converged),
+        "workers": [dict(zip(COLUMNS, row, strict=True)) for row in best.rows()],
+    }
+    print(json.dumps(result, allow_nan=False), file=out)
+
+
+WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}

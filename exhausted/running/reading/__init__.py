@@ -1,1 +1,0 @@
-"""Workers files: from bytes to cells to Workers."""
