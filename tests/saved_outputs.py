@@ -10,7 +10,8 @@ import nbformat
 import numpy as np
 from PIL import Image
 
-from exhausted.commands.notebooks import execute, shipped
+from exhausted.commands.executing import execute
+from exhausted.commands.notebooks import shipped
 
 NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from exhausted.commands.notebooks import execute
+from exhausted.commands.executing import execute
 from saved_outputs import same_text
 
 WRITES = {

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from exhausted.commands.notebooks import CELL_TIMEOUT, NotebookError
+from exhausted.commands.executing import CELL_TIMEOUT, NotebookError
 from exhausted.tables import printable
 
 # Each solver, with the options that it takes.

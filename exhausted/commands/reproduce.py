@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.commands.notebooks import CELL_TIMEOUT, execute, shipped
+from exhausted.commands.executing import CELL_TIMEOUT, execute
+from exhausted.commands.notebooks import shipped
 from exhausted.paper.claims import Claim, claims_table
 
 

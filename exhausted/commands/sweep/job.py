@@ -18,7 +18,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from exhausted.commands.notebooks import NotebookError, execute
+from exhausted.commands.executing import NotebookError, execute
 
 Ended = Iterator[tuple[str, str]]  # each job's key and error, as it ends
 

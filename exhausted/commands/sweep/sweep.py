@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.commands.notebooks import CELL_TIMEOUT
+from exhausted.commands.executing import CELL_TIMEOUT
 from exhausted.commands.sweep.folder import Outcome, SweepFolder
 from exhausted.commands.sweep.job import Ended, Job
 from exhausted.commands.sweep.plan import plan
