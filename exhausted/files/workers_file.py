@@ -41,6 +41,8 @@ _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\uf
 class MissingColumnWarning(UserWarning):
     """A workers file has no p_s column, so every worker has p_s = 0."""
 
+    lack = ""  # the message without its consequence, for a caller that fills p_s in
+
 
 def _heading(cell: Any) -> tuple[str | None, str]:
     """The column that a header cell names and its unit: 'Recovery rate (1/h)' is lam, 1/h."""
@@ -252,9 +254,11 @@ def read_workers(
         raise ValueError(f"{printable(path)}: {error}") from None
     if "p_s" not in table.columns():
         ignored = ", ".join(repr(cell) for cell in table.header if cell and not _heading(cell)[0])
-        message = f"{printable(path)} has no p_s column, so every worker has p_s = 0"
-        message += f" (columns not read: {ignored:.200})" if ignored else ""
-        warnings.warn(message, MissingColumnWarning, stacklevel=2)
+        lack = f"{printable(path)} has no p_s column"
+        unread = f" (columns not read: {ignored:.200})" if ignored else ""
+        warning = MissingColumnWarning(f"{lack}, so every worker has p_s = 0{unread}")
+        warning.lack = lack + unread
+        warnings.warn(warning, stacklevel=2)
     last = workers.name(len(workers) - 1)
     if re.fullmatch(r"(?i)(grand )?(totals?|sum|average|mean):?", last):
         warnings.warn(

@@ -1,6 +1,5 @@
 """Notebook parameters: from what papermill passes to checked values."""
 
-import ast
 import difflib
 import re
 import sys
@@ -17,7 +16,9 @@ from exhausted.files.numerals import PERCENT, from_percent
 from exhausted.files.workers_file import MissingColumnWarning, read_workers
 from exhausted.model.workers import Workers, number
 from exhausted.paper.settings import Fig4, Fig5, Fig6
+from exhausted.running import kernel
 from exhausted.solvers.allocation import tolerance
+from exhausted.tables import printable
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}
 
@@ -84,34 +85,68 @@ def parse(name: str, value: Any) -> Any:
     return _number(name, value)
 
 
-def _workers(values: dict[str, Any], given: Collection[str]) -> tuple[Workers, tuple[str, ...]]:
+def _workers(
+    values: dict[str, Any], given: Collection[str], at_keyboard: bool
+) -> tuple[Workers, tuple[str, ...]]:
+    """The workers, and a note on each value that a workers file overrides or lacks."""
     path = values.get("workers_file")
     if path is None:
         return Workers(values["lam"], values["mu"], values.get("p_s", 0)), ()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         workers = read_workers(path)
-    missing = [w for w in caught if issubclass(w.category, MissingColumnWarning)]
-    for name in ("lam", "mu") if missing else ("lam", "mu", "p_s"):
+    notes = [str(w.message) for w in caught if w.category is not MissingColumnWarning]
+    missing = next((w.message for w in caught if isinstance(w.message, MissingColumnWarning)), None)
+    in_file = ["lam", "mu"] if missing or "p_s" not in values else ["lam", "mu", "p_s"]
+    for name in in_file:
         if name in given:
             raise ValueError(f"{name} is given twice: as a parameter and in workers_file")
-    if "p_s" in given:
-        workers = Workers(workers.lam, workers.mu, values["p_s"], names=workers.names)
-    if "p_s" in given or "p_s" not in values:
-        caught = [w for w in caught if w not in missing]
-    return workers, tuple(str(w.message) for w in caught)
+    if at_keyboard:  # an edit cannot be told from a default, so this is said of both
+        notes.append(
+            f"{', '.join(in_file[:-1])} and {in_file[-1]} come from {printable(path)}, not from "
+            "the parameters cell. To use the cell's values, set workers_file = None."
+        )
+    if missing and "p_s" in values:
+        # A batch run of a lesson ignores the cell's p_s, as released. The workbench, the one
+        # notebook that takes min_rate, never does.
+        if "p_s" in given or at_keyboard or "min_rate" in values:
+            workers = Workers(workers.lam, workers.mu, values["p_s"], names=workers.names)
+            shown = np.array2string(np.array(values["p_s"]), separator=", ", threshold=10)
+            if "p_s" not in given:
+                notes.append(f"{missing.lack}, so the parameters cell's p_s = {shown} is used.")
+        else:
+            notes.append(
+                f"{missing}. The p_s in the parameters cell is ignored: add the column, "
+                "or pass p_s as a parameter (papermill -p p_s VALUE, or in a sweep's grid)."
+            )
+    return workers, tuple(notes)
 
 
-def check(values: Mapping[str, Any], given: Collection[str] = ()) -> Run:
-    """Parse and check a notebook's parameters. `given` names those that the user passed."""
+def _check_names(given: Collection[str], known: Collection[str]) -> None:
+    """papermill only warns about a misspelt name, and the run would go on with the default."""
     for name in given:
-        if name not in values:
-            by_lower = {known.lower(): known for known in values}
+        if name not in known:
+            by_lower = {other.lower(): other for other in known}
             close = difflib.get_close_matches(name.lower(), by_lower, 1)
             hint = f" Did you mean {by_lower[close[0]]!r}?" if close else ""
             raise ValueError(
-                f"unknown parameter {name!r}.{hint} This notebook takes {', '.join(values)}"
+                f"unknown parameter {name!r}.{hint} This notebook takes {', '.join(known)}"
             )
+
+
+def _check_minimums(workers: Workers, min_rate: Any, budget: float) -> None:
+    needed = workers.each("min_rate", min_rate).sum()
+    if needed > budget * (1 + 1e-12):  # three times 0.1 is a little more than 0.3
+        raise ValueError(
+            f"min_rate adds up to {needed:.12g}, more than the budget C = {budget:.12g}"
+        )
+
+
+def check(
+    values: Mapping[str, Any], given: Collection[str] = (), *, at_keyboard: bool = False
+) -> Run:
+    """Parse and check a notebook's parameters. `given` names those passed to a batch run."""
+    _check_names(given, values)
     parsed = {name: parse(name, value) for name, value in values.items()}
     if "C" in parsed:
         number("C", parsed["C"])
@@ -134,28 +169,49 @@ def check(values: Mapping[str, Any], given: Collection[str] = ()) -> Run:
                 figures[prefix] = settings(**own)
         except ValueError as error:
             raise ValueError(f"in the {prefix}_ parameters, {error}") from None
-    workers, notes = _workers(parsed, given) if "lam" in parsed else (None, ())
+    workers, notes = _workers(parsed, given, at_keyboard) if "lam" in parsed else (None, ())
+    if workers and "min_rate" in parsed:
+        _check_minimums(workers, parsed["min_rate"], parsed.get("C", np.inf))
     return Run(parsed, workers, figures, notes)
 
 
-def _injected_names() -> list[str]:
-    """The names in papermill's injected cell, if it is the one that ran just before this one.
+@dataclass
+class _Memory:
+    """What one kernel's calls of `read_parameters` share."""
 
-    papermill only warns about a misspelt name, and the run would go on with the default.
-    """
-    from IPython import get_ipython
+    injected: list[str] | None = None
+    shown: dict[str, tuple[str, Run]] = field(default_factory=dict)  # note: its cell and its run
 
-    shell = get_ipython()
-    history = shell.user_ns.get("In", []) if shell else []
-    if len(history) < 2 or not history[-2].startswith("# Parameters\n"):
-        return []
-    assignments = (node for node in ast.parse(history[-2]).body if isinstance(node, ast.Assign))
-    return [ast.unparse(target) for node in assignments for target in node.targets]
+    def given(self, names: Collection[str], at_keyboard: bool) -> list[str]:
+        """Which of `names` papermill passed. Only the first call must name every parameter."""
+        if at_keyboard:  # in a reopened batch run, the injected cell is there to be edited too
+            _check_names(kernel.injected_names(just_before=True), names)
+            return []
+        if self.injected is None:
+            _check_names(injected := kernel.injected_names(), names)
+            self.injected = injected
+        return [name for name in self.injected if name in names]
+
+    def show_notes(self, run: Run) -> None:
+        """Print each note, unless another cell shows it for the same values.
+
+        The cell that shows a note prints it again, since running a cell clears its output.
+        """
+        here = kernel.running_cell()
+        for note in run.notes:
+            cell, then = self.shown.get(note, (here, run))
+            shared = run.values.keys() & then.values.keys()
+            if cell == here or any(run.values[name] != then.values[name] for name in shared):
+                print(note, file=sys.stderr)
+                self.shown[note] = here, run
+
+
+_memory = _Memory()
 
 
 def read_parameters(**values: Any) -> Run:
-    """Check a notebook's parameters. Call it in the cell right after the parameters cell."""
-    run = check(values, _injected_names())
-    for note in run.notes:
-        print(note, file=sys.stderr)
+    """Check a notebook's parameters as they now stand. Any cell below them may call it."""
+    at_keyboard = kernel.at_keyboard()
+    run = check(values, _memory.given(values, at_keyboard), at_keyboard=at_keyboard)
+    _memory.show_notes(run)
     return run
