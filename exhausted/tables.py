@@ -1,8 +1,9 @@
 """A table that shows in a notebook and in a terminal, with every cell kept as plain text."""
 
 import html
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 Row = Sequence[object]
 SHOWN = 12  # a longer list of workers shows only its two ends
@@ -28,31 +29,60 @@ def both_ends(n: int, rows_of: Callable[[slice], Iterable[Row]]) -> list[Row]:
     return [*head, [f"… {n - 10:,} more"] + ["…"] * (len(head[0]) - 1), *tail]
 
 
+class Mark(NamedTuple):
+    """How a row stands out. The sign and the emphasis survive where styles are stripped."""
+
+    sign: str  # one character, in the margin
+    emphasis: str  # the HTML element round each cell's text
+    tint: str  # a translucent CSS colour, which suits light and dark themes alike
+
+
+def _html_row(tag: str, row: Row, mark: Mark | None = None) -> str:
+    cells, style = [_html(value) for value in row], "text-align:left"
+    if mark:
+        cells = [f"<{mark.emphasis}>{cell}</{mark.emphasis}>" for cell in cells]
+        style += f";background-color:{mark.tint}"
+    line = "".join(f'<{tag} style="{style}">{cell}</{tag}>' for cell in cells)
+    return f"<tr>{line}</tr>\n"
+
+
 @dataclass(frozen=True, repr=False)
 class Table:
+    """`marks` goes by the index of a row. They are for the eye, and no part of the data."""
+
     header: Sequence[str]
     rows: Sequence[Row]
     caption: str = ""
+    marks: Mapping[int, Mark] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return self.text()
 
+    def _with_margin(self) -> tuple[Sequence[str], Sequence[Row]]:
+        """The header and rows as shown: if any row is marked, a column of signs comes first."""
+        if not self.marks:
+            return self.header, self.rows
+        signs = {i: mark.sign for i, mark in self.marks.items()}
+        return ["", *self.header], [[signs.get(i, ""), *row] for i, row in enumerate(self.rows)]
+
     def text(self, widths: Sequence[int | None] | None = None) -> str:
-        """Aligned columns, each wrapped at its entry in `widths`."""
+        """Aligned columns, each wrapped at its entry in `widths`. Marks add two characters."""
         from tabulate import tabulate
 
-        cells = [[printable(value) for value in row] for row in self.rows]
-        body = tabulate(cells, list(self.header), disable_numparse=True, maxcolwidths=widths)
+        header, rows = self._with_margin()
+        if self.marks and widths:
+            widths = [None, *widths]
+        cells = [[printable(value) for value in row] for row in rows]
+        body = tabulate(cells, list(header), disable_numparse=True, maxcolwidths=widths)
+        if self.marks:  # tabulate pads the signs to four characters
+            body = "\n".join(line[:1] + line[3:] for line in body.splitlines())
         return f"{body}\n{printable(self.caption)}".rstrip()
 
     def _repr_html_(self) -> str:
-        def line(tag: str, row: Row) -> str:
-            cells = (f'<{tag} style="text-align:left">{_html(value)}</{tag}>' for value in row)
-            return f"<tr>{''.join(cells)}</tr>\n"
-
-        body = "".join(line("td", row) for row in self.rows)
+        header, rows = self._with_margin()
+        body = "".join(_html_row("td", row, self.marks.get(i)) for i, row in enumerate(rows))
         caption = f"<p>{_html(self.caption)}</p>" if self.caption else ""
-        return f"<table><thead>{line('th', self.header)}</thead>{body}</table>{caption}"
+        return f"<table><thead>{_html_row('th', header)}</thead>{body}</table>{caption}"
 
 
 class ShowsAsTable:

@@ -17,9 +17,13 @@ from exhausted.solvers.alternation import alpha_problem, alternate, p_problem
 from exhausted.solvers.certified import solve
 from exhausted.solvers.simplicial import branch_and_bound
 from exhausted.solvers.water_filling import water_fill
-from exhausted.tables import Table
+from exhausted.tables import Mark, Table
 
 HOLDS, IN_PART, DIFFERS = "holds", "holds in part", "differs"
+_MARKS = {
+    IN_PART: Mark("~", "em", "rgba(230, 159, 0, 0.14)"),
+    DIFFERS: Mark("✗", "strong", "rgba(213, 94, 0, 0.28)"),
+}
 
 lam, mu, alpha, p, p_s = sp.symbols("λ μ α p p_s", positive=True)
 
@@ -245,8 +249,10 @@ def claims() -> list[Claim]:
 
 
 def claims_table(rows: list[Claim]) -> Table:
-    """The claims, with a count of the verdicts."""
+    """The claims, with a count of the verdicts. Those that do not simply hold are marked."""
     verdicts = [claim.verdict for claim in rows]
-    count = ", ".join(f"{v}: {verdicts.count(v)}" for v in (HOLDS, IN_PART, DIFFERS))
+    counts = [f"{HOLDS}: {verdicts.count(HOLDS)}"]
+    counts += [f"{v} ({mark.sign}): {verdicts.count(v)}" for v, mark in _MARKS.items()]
+    marks = {i: _MARKS[verdict] for i, verdict in enumerate(verdicts) if verdict in _MARKS}
     header = "where", "the paper says", "we get", "verdict"
-    return Table(header, rows, f"{len(rows)} claims; {count}.")
+    return Table(header, rows, f"{len(rows)} claims; {', '.join(counts)}.", marks)
