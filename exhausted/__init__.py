@@ -1,5 +1,7 @@
 """A companion to "How to Maximize Efficiency in Systems with Exhausted Workers"."""
 
+from typing import TYPE_CHECKING, Any
+
 from exhausted.files.workers_file import MissingColumnWarning, read_workers
 from exhausted.model.chain import STATES, ceiling, generator, stationary, threshold, utility
 from exhausted.model.simulation import simulate
@@ -11,6 +13,9 @@ from exhausted.solvers.exhaustive import exhaustive_search
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 
+if TYPE_CHECKING:
+    from exhausted.views.explore import explore
+
 __all__ = [
     "STATES",
     "Allocation",
@@ -20,6 +25,7 @@ __all__ = [
     "alternate",
     "ceiling",
     "exhaustive_search",
+    "explore",
     "generator",
     "read_workers",
     "schedule",
@@ -30,3 +36,16 @@ __all__ = [
     "utility",
     "water_fill",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`explore` needs matplotlib, so it is loaded on first use."""
+    if name != "explore":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from exhausted.views.explore import explore
+
+    return explore
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

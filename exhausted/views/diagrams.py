@@ -1,12 +1,13 @@
 """Figs. 1-3, drawn from the chain's own list of transitions, and a worker's timeline."""
 
 import random
+from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch
+from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Rectangle
 
 from exhausted.model.chain import AFTER_TASK, STATES, TASKS, TRANSITIONS
 from exhausted.model.simulation import events, poisson
@@ -110,14 +111,19 @@ def chain(moderate: bool = False, shares: Floats | None = None) -> Picture:
         _draw_chain(ax, moderate, ["#FBE3B0" if "*" in s else "#CDE7F8" for s in STATES])
         ax.text(2.27, 1, "fresh", va="center", color=BLUE)
         ax.text(-0.19, 0, "exhausted", va="center", color="#8A5F00")
-        for state, share in zip(STATES, [] if shares is None else shares, strict=False):
-            x, y = _PLACES[state]
-            x, y = (x - 0.19, y + 0.24) if y else (x + (0.24 if x > 1 else -0.62), y - 0.3)
-            ax.barh(
-                [y, y], [0.38, 0.38 * share], 0.06, left=x, color=["#DDDDDD", GREEN], align="edge"
-            )
-            ax.text(x + 0.19, y + 0.09, f"{share:.1%}", ha="center")
+        if shares is not None:
+            draw_shares(ax, shares)
     return picture
+
+
+def draw_shares(ax: Axes, shares: Floats) -> None:
+    """A gauge beside each state of `chain`, with its stationary probability."""
+    for state, share in zip(STATES, shares, strict=True):
+        x, y = _PLACES[state]
+        x, y = (x - 0.19, y + 0.24) if y else (x + (0.24 if x > 1 else -0.62), y - 0.3)
+        for length, colour in (1, "#DDDDDD"), (share, GREEN):
+            ax.add_patch(Rectangle((x, y), 0.38 * length, 0.06, fc=colour))
+        ax.text(x + 0.19, y + 0.09, f"{share:.1%}", ha="center")
 
 
 def timeline(worker: Workers, alpha: float, p: float, horizon: float, seed: int) -> Picture:
@@ -126,7 +132,12 @@ def timeline(worker: Workers, alpha: float, p: float, horizon: float, seed: int)
     log = [(0.0, "drift", STATES.index(AFTER_TASK)), *takewhile(lambda e: e[0] < horizon, life)]
     ladder = ["1*", "2*", "1", "2", "3"]
     times, heights = [e[0] for e in log], [ladder.index(STATES[e[2]]) for e in log]
-    alt = "A worker's state against time. Probes are marked, and each task drops the worker to 1*."
+    count = Counter(event for _, event, _ in log)
+    alt = (
+        f"A worker's state against time. Probes that give no task: {count['no task']}. Tasks that "
+        f"succeed: {count['success']}, and that fail: {count['failure']}. Each task drops the "
+        "worker to 1*, from where it has to climb back."
+    )
     with drawing(alt, width=5.6, height=2.2, top=0.3) as (picture, ax):
         ax.axhspan(-0.4, 1.5, color=ORANGE, alpha=0.15, lw=0)
         ax.axhspan(1.5, 4.4, color=SKY, alpha=0.15, lw=0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from exhausted.model.workers import Floats
 from exhausted.paper.experiments import (
     CERTIFIED,
     CHAIN,
@@ -11,6 +12,7 @@ from exhausted.paper.experiments import (
     FIG5_PANELS,
     PRINTED,
     TIMED,
+    Curve,
     Experiment,
     first_on_grid,
 )
@@ -53,6 +55,19 @@ def fig4(experiment: Experiment) -> Picture:
         ax.set_xlim(0.4, n + 0.6)
         ax.legend(loc="upper left", ncols=2 if count < 3 else 1)
     return picture
+
+
+def certified_p(curve: Curve, worker: int, switches: Sequence[float]) -> tuple[Floats, Floats]:
+    """The line of a worker's best p. It steps at the switches themselves, not at the grid."""
+    x, p = curve.x, curve.p[:, worker]
+    if not np.isin(p, (0, 1)).all() or len(switches) != np.count_nonzero(np.diff(p)):
+        return x, p
+    levels = (p[0] + np.arange(len(switches) + 1)) % 2
+    return np.repeat([0, *switches, 1], 2)[1:-1], np.repeat(levels, 2)
+
+
+def p_finding(p: Floats) -> str:
+    return " never switches" if np.ptp(p) == 0 else f"'s p moves from {p[0]:.2g} to {p[-1]:.2g}"
 
 
 def fig5(

@@ -1,6 +1,8 @@
 """The one style of every figure, and a Figure that shows in a notebook without pyplot."""
 
 import io
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,7 +15,7 @@ from matplotlib.figure import Figure
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
 )  # fmt: skip
-INK, GREY = "#222222", "#888888"
+INK, GREY, FAINT = "#222222", "#888888", "#CCCCCC"
 COLOURS = BLUE, ORANGE, GREEN, RED, PURPLE, SKY
 DASHES = "-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1))
 COLUMN = 3.5  # inches: one column of a two-column journal
@@ -33,6 +35,16 @@ _STYLE = {
     "pdf.fonttype": 42,  # journals refuse Type 3
 }
 _SCREEN_DPI = 150  # CSS pixels to the inch in a notebook
+DPI = 200  # of a picture's PNG in a notebook
+_DRAWING = threading.RLock()  # styles are global, and a slider's thread may draw beside a cell's
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our style in place of the user's. A letter that the font lacks is a box, with no warning."""
+    with _DRAWING, style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
 
 
 class Picture(Figure):
@@ -40,11 +52,11 @@ class Picture(Figure):
 
     alt = ""
 
-    def render(self, format: str = "png", dpi: int = 200) -> bytes:
+    def render(self, format: str = "png", dpi: int = DPI) -> bytes:
         """The file's bytes, the same on every run."""
         buffer = io.BytesIO()
         unstamped = {"pdf": {"CreationDate": None}, "png": {"Software": None}}[format]
-        with style.context(["default", _STYLE]):
+        with house_style():
             self.savefig(buffer, format=format, dpi=dpi, metadata=unstamped)
         return buffer.getvalue()
 
@@ -55,6 +67,13 @@ class Picture(Figure):
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         about = {"image/png": {"alt": self.alt, "width": self.screen_width}}
         return {"image/png": self.render(), "text/plain": self.alt}, about
+
+    def _ipython_display_(self) -> None:
+        # Once pyplot has run, IPython draws every Figure its own way, unless it has this method.
+        from IPython.display import display
+
+        bundle, about = self._repr_mimebundle_()
+        display(bundle, metadata=about, raw=True)
 
 
 @contextmanager
@@ -69,7 +88,7 @@ def drawing(
 ) -> Iterator[tuple[Picture, Any]]:
     """A picture and its axes. Margins are fixed, so a live figure never shifts as it redraws."""
     width = width or (COLUMN if columns == 1 else 5.6)
-    with style.context(["default", _STYLE]):
+    with house_style():
         picture = Picture(figsize=(width, height))
         picture.alt = alt
         margins = {"left": 0.58 / width, "right": 1 - 0.12 / width, "wspace": 0.32}

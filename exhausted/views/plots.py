@@ -9,12 +9,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
-from exhausted.model.chain import utility
 from exhausted.model.simulation import Simulation
-from exhausted.model.workers import Floats, Workers
+from exhausted.model.workers import Floats
 from exhausted.solvers.allocation import Allocation
-from exhausted.solvers.water_filling import vessels
-from exhausted.views.picture import BLUE, COLOURS, DASHES, GREY, INK, RED, SKY, Picture, drawing
+from exhausted.views.basin import Basin, label_basin
+from exhausted.views.picture import BLUE, COLOURS, DASHES, GREY, INK, SKY, Picture, drawing
 
 UTILITY, RATE = "utility (tasks per unit time)", r"probe rate $\alpha$"
 
@@ -86,55 +85,12 @@ def contours(
 
 def water_level(allocation: Allocation) -> Picture:
     """(12) as water in a basin with steps: each worker's area of water is its rate."""
-    workers, level = allocation.workers, (allocation.price or 1e-300) ** -0.5
-    floor, width = vessels(workers.lam, workers.mu)
-    order = np.argsort(floor, kind="stable")
-    floors, edges = 1 + floor[order], np.append(0, np.cumsum(width[order]))
-    peak = max(level, min(floors[-1], 3 * level))
-    bottom, top = 1 - 0.15 * peak, 1.2 * peak - 0.1  # no floor is below 1
-    alt = (
-        "Water-filling: one step for each worker, lowest first, under one level of water. "
-        f"{(allocation.alpha == 0).sum()} of {len(workers)} steps stay dry."
-    )
-    with drawing(alt, width=5.6, top=0.1) as (picture, ax):
-        # Many thousands of steps look the same as a thousand of them.
-        k = np.unique(np.linspace(0, len(floors) - 1, 1000).astype(int))
-        corners = np.append(edges[k], edges[-1])
-        ax.stairs(
-            np.maximum(level, floors[k]),
-            corners,
-            fill=True,
-            color=SKY,
-            label=r"water: area $\alpha_i$",
-        )
-        ax.stairs(floors[k], corners, baseline=bottom, fill=True, color="#CCCCCC", label="floor")
-        ax.axhline(level, color=BLUE, lw=1, label=r"level $1/\sqrt{\beta}$")
-        if len(workers) <= 12:
-            ax.vlines(edges[1:-1], bottom, np.maximum(level, floors[1:]), color="white", lw=0.8)
-            for i, middle in zip(order, (edges[:-1] + edges[1:]) / 2, strict=True):
-                dry = ": left out" if allocation.alpha[i] == 0 and width[i] > edges[-1] / 7 else ""
-                ax.text(middle, bottom + 0.03 * peak, f"{i + 1}{dry}", ha="center")
-        ax.set(xlim=(0, edges[-1]), ylim=(bottom, top), ylabel="height")
-        ax.set_xlabel("width (one step for each worker)")
-        ax.legend(loc="upper left", ncols=3)
-    return picture
-
-
-def utility_slices(lam: float, mu: float, p_s: float, alpha: float) -> Picture:
-    """One worker's utility against α for three values of p, and against p at one α."""
-    copies, unit = Workers(np.full(201, lam), mu, p_s), np.linspace(0, 1, 201)
-    rates = np.geomspace(0.1, 10, 201)
-    curves = {f"$p={p:g}$": utility(copies, rates, p) for p in (0, 0.5, 1)}
-    against_p = utility(copies, alpha, unit)
-    alt = "Left: utility against alpha for p = 0, 0.5 and 1. Right: utility against p, best marked."
-    with drawing(alt, 1, 2) as (picture, (left, right)):
-        _draw_lines(left, rates, curves, xlabel=RATE, ylabel=UTILITY, xscale="log")
-        left.axvline(alpha, color=GREY, ls=":", lw=1)
-        _draw_lines(right, unit, {"": against_p}, xlabel="assignment probability $p$")
-        right.plot(unit[against_p.argmax()], against_p.max(), "o", color=RED, label="best $p$")
-        right.set_title(rf"at $\alpha={alpha:g}$")
-        right.ticklabel_format(useOffset=False)
-        right.legend()
+    basin = Basin(allocation)
+    peak = max(basin.level, min(basin.floors[-1], 3 * basin.level))
+    with drawing(basin.finding(), width=5.6, top=0.3) as (picture, ax):
+        label_basin(ax)
+        ax.set(xlim=(0, basin.edges[-1]), ylim=(1 - 0.15 * peak, 1.1 * peak))  # no floor is below 1
+        basin.draw(ax)
     return picture
 
 

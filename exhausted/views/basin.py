@@ -1,0 +1,67 @@
+"""(12) as water in a basin with steps, for the still picture and the live one."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from exhausted.solvers.allocation import Allocation
+from exhausted.solvers.water_filling import vessels
+from exhausted.views.picture import BLUE, FAINT, SKY
+from exhausted.views.wording import listed
+
+_LABELLED = 12  # steps
+
+
+def label_basin(ax: Axes) -> None:
+    """The axes' labels and the legend."""
+    ax.set(xlabel="width (one step for each worker)", ylabel="height")
+    keys = [Patch(fc=SKY), Patch(fc=FAINT), Line2D([], [], color=BLUE, lw=1)]
+    labels = [r"water: area $\alpha_i$", "floor", r"level $1/\sqrt{\beta}$"]
+    ax.legend(keys, labels, ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+
+
+class Basin:
+    """The workers' steps, lowest first, under the level of a result of `water_fill`."""
+
+    def __init__(self, allocation: Allocation) -> None:
+        floor, width = vessels(allocation.workers.lam, allocation.workers.mu)
+        self.order = np.argsort(floor, kind="stable")
+        self.floors, self.widths = 1 + floor[self.order], width[self.order]
+        self.level, self.alpha = (allocation.price or 1e-300) ** -0.5, allocation.alpha
+        self.dry = self.alpha[self.order] == 0
+        # A dry step can be a thousand times as wide as the rest. Cutting it short loses no water.
+        widest = max(self.widths[~self.dry].sum(), 4 * self.widths[0])
+        self.cut = self.dry & (self.widths > widest)
+        self.edges = np.append(0, np.cumsum(np.where(self.cut, widest, self.widths)))
+
+    def finding(self) -> str:
+        if self.dry.all():
+            return "With no budget there is no water, and every worker's step is dry."
+        return (
+            f"The water settles at height {self.level:.3g}, and worker {self.alpha.argmax() + 1} "
+            f"holds the most. Left dry: {listed(self.alpha == 0)}."
+        )
+
+    def draw(self, ax: Axes) -> None:
+        """Draw within the limits that `ax` already has."""
+        (bottom, top), right = ax.get_ylim(), ax.get_xlim()[1]
+        floors, edges = np.minimum(self.floors, top), self.edges
+        # Many thousands of steps look the same as a thousand of them.
+        k = np.unique(np.linspace(0, len(floors) - 1, 1000).astype(int))
+        corners = np.append(edges[k], edges[-1])
+        ax.stairs(np.maximum(self.level, floors[k]), corners, fill=True, color=SKY)
+        ax.stairs(floors[k], corners, baseline=bottom, fill=True, color=FAINT)
+        ax.axhline(self.level, color=BLUE, lw=1)
+        if len(floors) > _LABELLED:
+            return
+        ax.vlines(edges[1:-1], bottom, np.maximum(self.level, floors[1:]), color="white", lw=0.8)
+        for step, worker in enumerate(self.order):
+            share, label = (edges[step + 1] - edges[step]) / right, str(worker + 1)
+            if self.dry[step] and share > 1 / 7:
+                label += ": left out"
+                if self.cut[step] or self.floors[step] > top:
+                    size = f"{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
+                    label = f"cut short:\n{size}\n{label}"
+            middle = (edges[step] + edges[step + 1]) / 2
+            ax.text(middle, bottom + 0.025 * (top - bottom), label, ha="center")

@@ -1,0 +1,160 @@
+"""`ex.explore`: sliders around the user's own workers."""
+
+import warnings
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exhausted.model.workers import Floats, Workers, number
+from exhausted.solvers.allocation import Allocation, GapWarning
+from exhausted.solvers.certified import solve
+from exhausted.views.live.figure import Live, Scene
+from exhausted.views.live.sliders import Slider, success
+from exhausted.views.team import TeamPicture, label, summary
+
+if TYPE_CHECKING:
+    from exhausted.views.live.panel import Panel
+
+_COLUMNS = "lam", "mu", "p_s"
+_DESCRIBED = 200  # workers; the description of more would swell every saved notebook
+_TIME_LIMIT = 10  # seconds for one solve
+_CURVE_RHO = 1e-4  # far less than a line's width
+
+
+class Explorer(Live):
+    """What `explore` returns. Its controls are "worker", "lam", "mu", "p_s" and "C"."""
+
+    def __init__(self, workers: Workers, budget: float, min_rate: ArrayLike) -> None:
+        self._min_rate = min_rate
+        self._solve = lru_cache(maxsize=4)(self._solve_afresh)
+        self._curve = lru_cache(maxsize=2)(self._curve_afresh)
+        start = self._solve(workers, budget)  # checks every argument
+        self._given = self._workers = workers
+        self._own_controls: dict[int, dict[str, Any]] = {}
+
+        minimums = workers.each("min_rate", min_rate)
+        low = min(float(minimums.sum()), budget)
+        high = 4 * budget if budget else 4 * float(workers.mu.sum())
+        # Utility bends most where probes are few, so the points lie closest there.
+        self._budgets = low + (high - low) * np.linspace(0, 1, 13) ** 2
+        self._given_curve = self._curve(workers)
+        self._picture = TeamPicture(start, self._budgets, self._given_curve)
+
+        row = {
+            "worker": Slider("worker", "the worker to change", 1, 1, len(workers), 1),
+            "C": Slider("C", "probe budget", budget, low, high, None),
+        }
+        stops = {max(low, float(f"{C:.3g}")) for C in self._budgets[:-1]} | {budget, high}
+        description = None
+        if len(workers) <= _DESCRIBED:
+            columns = {name: getattr(workers, name).tolist() for name in _COLUMNS}
+            description = {"figure": "explore", **columns, "names": workers.names}
+            description |= {"budget": budget, "min_rate": minimums.tolist()}
+        super().__init__(
+            self._draw_team, [row], description, {"C": sorted(stops)}, "Back to my values"
+        )
+
+    @property
+    def workers(self) -> Workers:
+        """The workers, with every change made so far."""
+        return self._workers
+
+    @property
+    def budget(self) -> float:
+        return self.values["C"]
+
+    @property
+    def allocation(self) -> Allocation:
+        """What `solve` gives for `workers` and `budget`."""
+        return self._solve(self.workers, self.budget)
+
+    def _solve_afresh(self, workers: Workers, budget: float, rho: float = 1e-6) -> Allocation:
+        with warnings.catch_warnings(action="ignore", category=GapWarning):  # the caption tells
+            least = {"min_rate": self._min_rate} if np.any(self._min_rate) else {}
+            return solve(workers, budget, rho, time_limit=_TIME_LIMIT, **least)
+
+    def _curve_afresh(self, workers: Workers) -> Floats:
+        return np.array([self._solve_afresh(workers, C, _CURVE_RHO).utility for C in self._budgets])
+
+    def _draw_team(self, worker: float, C: float) -> Scene:
+        workers, chosen = self.workers, int(worker) - 1
+        best = self._solve(workers, C)
+        if workers == self._given:
+            curve = self._given_curve
+        elif len(workers) <= (30 if (workers.lam < workers.mu).any() else 2000):
+            curve = self._curve(workers)
+        else:  # a dozen solves would lag behind the hand
+            curve = None
+        return self._picture.draw(best, C, chosen, curve), summary(best, C, chosen)
+
+    def _setting(self, values: dict[str, float]) -> str:
+        now, given = self.workers, self._given
+        changed = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
+        return f"C = {values['C']:g}" + "".join(
+            f"; worker {label(now, i)} has λ = {now.lam[i]:g}, μ = {now.mu[i]:g}, "
+            f"p_s = {now.p_s[i]:g}"
+            for i in sorted({int(values["worker"]) - 1, *np.flatnonzero(changed).tolist()})
+        )
+
+    def _fill(self, panel: "Panel") -> None:
+        labels = [label(self._given, i) for i in range(len(self._given))]
+        self._shared = {
+            "worker": panel.menu("worker", labels, 1, self._choose),
+            "C": panel.slider(self.sliders["C"], "C", self._move),
+        }
+        self._offer(panel, 0)
+
+    def _offer(self, panel: "Panel", i: int) -> None:
+        """Show worker i's sliders. Each worker has its own, so no late message can go astray."""
+        if i not in self._own_controls:
+            lam, mu, p_s = (float(getattr(self._given, name)[i]) for name in _COLUMNS)
+            low, high = min(lam, mu) / 10, max(lam, mu) * 10
+            sliders = {
+                "lam": Slider("λ", "recovery rate", lam, low, high, None, log=True),
+                "mu": Slider("μ", "exhaustion rate", mu, low, high, None, log=True),
+                "p_s": success(p_s)._replace(step=None),
+            }
+            edit = partial(self._edit, i)
+            self._own_controls[i] = {n: panel.slider(s, n, edit) for n, s in sliders.items()}
+        lam, mu, p_s = self._own_controls[i].values()
+        worker, C = self._shared.values()
+        panel.arrange([{"worker": worker, "C": C}, {"lam": lam, "mu": mu}, {"p_s": p_s}])
+
+    def _choose(self, worker: int) -> None:
+        self._offer(self.panel, worker - 1)
+        self._move("worker", worker)
+
+    def _edit(self, i: int, name: str, value: float) -> None:
+        columns = {column: getattr(self.workers, column).copy() for column in _COLUMNS}
+        if columns[name][i] != value:
+            columns[name][i] = value
+            with self.panel.working():
+                self._workers = Workers(**columns, names=self._given.names)
+                self._redraw()
+
+    def reset(self) -> None:
+        self._workers = self._given
+        for i, controls in self._own_controls.items():
+            for name, control in controls.items():
+                control.value = getattr(self._given, name)[i]
+        super().reset()
+
+
+def explore(workers: Workers, budget: float, *, min_rate: ArrayLike = 0) -> Explorer:
+    """A live figure of the optimum for your own workers, as `solve` finds it.
+
+    Choose a worker and move its λ, μ and p_s, or move the budget. The result's `workers`, `budget`
+    and `allocation` follow its `controls`, and `save` writes its picture. Where nobody can move a
+    slider, it shows as the picture alone.
+    """
+    return Explorer(workers, number("budget", budget), min_rate)
+
+
+def explore_columns(
+    budget: float, min_rate: ArrayLike, names: Sequence[str] | None, **columns: ArrayLike
+) -> Explorer:
+    """`explore`, from its description."""
+    return explore(Workers(**columns, names=names), budget, min_rate=min_rate)

@@ -1,0 +1,118 @@
+"""A live figure: values, the picture that they give, and the controls that change them."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from exhausted.files.replacing import replace_file
+from exhausted.views.live.outputs import Frame, Outputs, front_end
+from exhausted.views.live.sliders import Slider
+from exhausted.views.live.stage import Stage
+from exhausted.views.picture import house_style
+
+if TYPE_CHECKING:
+    from exhausted.views.live.panel import Panel
+
+Scene = tuple[Stage, str]  # a picture as just drawn, and its sentence of numbers
+
+
+class Live:
+    """`draw` takes the values by name. Each of `rows` holds sliders that stand side by side.
+
+    description  JSON from which `widgets.rebuild` makes the same figure
+    pages        the stops of the one or two sliders that the pages offer
+    """
+
+    def __init__(
+        self,
+        draw: Callable[..., Scene],
+        rows: Sequence[Mapping[str, Slider]],
+        description: dict[str, Any] | None,
+        pages: Mapping[str, Sequence[float]],
+        reset: str = "Reset",
+    ) -> None:
+        self._draw, self._rows, self._reset_label = draw, rows, reset
+        self.description = description
+        self.sliders = {name: slider for row in rows for name, slider in row.items()}
+        self.page_sliders = {n: self.sliders[n]._replace(stops=stops) for n, stops in pages.items()}
+        self.values = {name: slider.value for name, slider in self.sliders.items()}
+        self._outputs: list[Outputs] = []
+
+    def frame(self, **values: float) -> Frame:
+        """The picture and its words, at the present values except for those given."""
+        if unknown := values.keys() - self.values.keys():
+            raise ValueError(f"no slider {min(unknown)!r}; there are {', '.join(self.values)}")
+        values = self.values | values
+        with house_style():
+            stage, text = self._draw(**values)
+            picture = stage.picture
+            width = picture.screen_width
+            height = round(width * picture.get_figheight() / picture.get_figwidth())
+            return Frame(stage.png(), picture.alt, text, self._setting(values), width, height)
+
+    def _setting(self, values: dict[str, float]) -> str:
+        return ", ".join(f"{self.sliders[name].label} = {v:g}" for name, v in values.items())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the picture as it now stands, to a .pdf or .png file."""
+        path = Path(path).expanduser()
+        if (format := path.suffix.lower()[1:]) not in ("pdf", "png"):
+            raise ValueError(f"a figure is saved as .pdf or .png; got {path.name!r}")
+        with house_style():
+            stage, _ = self._draw(**self.values)
+            replace_file(path, stage.picture.render(format, dpi=300))
+
+    @cached_property
+    def panel(self) -> "Panel":
+        """The controls as one widget. A headless run never loads ipywidgets."""
+        from exhausted.views.live.panel import Panel
+
+        panel = Panel(self._reset_label, self.reset)
+        self._fill(panel)
+        return panel
+
+    def _fill(self, panel: "Panel") -> None:
+        panel.arrange(
+            [{n: panel.slider(s, n, self._move) for n, s in r.items()} for r in self._rows]
+        )
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        """The ipywidgets controls, by name."""
+        return self.panel.controls
+
+    def reset(self) -> None:
+        """Put every control back to where it started."""
+        self.values = {name: slider.value for name, slider in self.sliders.items()}
+        for name, value in self.values.items():  # `_move` finds nothing new, so one redraw will do
+            self.controls[name].value = value
+        self._redraw()
+
+    def _move(self, name: str, value: float) -> None:
+        if value != self.values[name]:
+            self.values[name] = value
+            self._redraw()
+
+    def _redraw(self) -> None:
+        with self.panel.working():
+            self.shown = self.frame()
+            for outputs in self._outputs:
+                outputs.update(self.shown)
+            if self._outputs and not any(outputs.in_reach() for outputs in self._outputs):
+                self.panel.holds_picture = True
+            self.panel.show(self.shown)
+
+    def _ipython_display_(self) -> None:
+        self.shown = self.frame()
+        match front_end():
+            case "headless":
+                Outputs(self.shown, live=False, description=self.description)
+            case "voila":  # it never updates an output
+                self.panel.holds_picture = True
+                self.panel.show(self.shown)
+                self.panel.display()
+            case "notebook":
+                self.panel.display()
+                self._outputs.append(Outputs(self.shown, live=True))

@@ -1,0 +1,130 @@
+"""A live figure's controls, in ipywidgets 7 or 8."""
+
+import html
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from math import isclose, log10
+from typing import Any
+
+import ipywidgets as ui
+from IPython.display import display
+
+from exhausted.views.live.outputs import Frame, caption
+from exhausted.views.live.sliders import Slider
+
+_LOOK = {"style": {"description_width": "4.2em"}, "layout": {"width": "25em"}}
+_TOOLTIP = "tooltip" if ui.DOMWidget.class_traits().get("tooltip") else "description_tooltip"
+_LONGEST_MENU = 20_000  # a browser chokes on more, so a number is typed instead
+
+# ipywidgets gives a slider's handle no name for a screen reader, so this copies its tooltip.
+_NAME_HANDLES = """
+for (const slider of this.closest('.exhausted-panel').querySelectorAll('.widget-slider'))
+  for (const part of slider.querySelectorAll('[role=slider], .widget-readout'))
+    part.setAttribute('aria-label', slider.querySelector('label').title)
+"""
+# "Working" waits a moment, so that quick redraws do not make it blink.
+_STYLE = f"""<style onload="{_NAME_HANDLES}">
+@keyframes exhausted-wait {{ from {{ opacity: 0 }} to {{ opacity: 0 }} }}
+.exhausted-working {{ animation: exhausted-wait 0.12s }}
+.jp-OutputArea-child:has(.exhausted-picture) + .jp-OutputArea-child,
+.jp-OutputArea-child:has(.exhausted-picture) + * + .jp-OutputArea-child {{ display: none }}
+</style>"""
+
+
+class _Exact:
+    """A browser sends back each value that it is given, with a rounding error. Ignore that."""
+
+    value: float
+
+    def set_state(self, state: dict[str, Any]) -> None:
+        if not isclose(state.get("value", float("nan")), self.value, rel_tol=1e-11):
+            super().set_state(state)  # type: ignore[misc]
+
+
+class _LinearSlider(_Exact, ui.FloatSlider):
+    pass
+
+
+class _LogSlider(_Exact, ui.FloatLogSlider):
+    pass
+
+
+class Panel:
+    """Rows of controls above a reset button. Where outputs cannot change, it holds the picture."""
+
+    def __init__(self, reset_label: str, reset: Callable[[], None]) -> None:
+        self.controls: dict[str, Any] = {}
+        self.holds_picture = False
+        self.button = ui.Button(description=reset_label, layout={"width": "auto"})
+        self.button.on_click(lambda _: reset())
+        self.status, self.picture = ui.HTML(), ui.HTML()
+        self._rows: list[ui.Box] = []
+        self._style, self._footer = ui.HTML(), ui.HBox([self.button, self.status])
+        self._style.layout.display = "none"
+        self.widget = ui.VBox()
+        self.widget.add_class("exhausted-panel")
+
+    @staticmethod
+    def slider(slider: Slider, name: str, moved: Callable[[str, float], None]) -> Any:
+        """A control that calls `moved` with `name` and its value, all through a drag."""
+        step = slider.step
+        kind, scale = (_LogSlider, log10) if slider.log else (_LinearSlider, float)
+        control = kind(
+            value=slider.value,
+            min=scale(slider.low),
+            max=scale(slider.high),
+            step=step,
+            description=slider.label,
+            readout_format=".4~g" if step is None else ".0f" if step == 1 else ".2f",
+            **{_TOOLTIP: f"{slider.label}, {slider.meaning}"},
+            **_LOOK,
+        )
+        # Steps of 0.1 add up to 0.30000000000000004.
+        control.observe(lambda c: moved(name, round(c.new, 9) if step else c.new), "value")
+        return control
+
+    @staticmethod
+    def menu(label: str, options: Sequence[str], value: int, chosen: Callable[[int], None]) -> Any:
+        """A control whose value is the number of one of `options`, counted from 1."""
+        if len(options) > _LONGEST_MENU:
+            control = ui.BoundedIntText(value, min=1, max=len(options), description=label, **_LOOK)
+        else:
+            numbered = [(option, k) for k, option in enumerate(options, 1)]
+            control = ui.Dropdown(options=numbered, value=value, description=label, **_LOOK)
+        control.observe(lambda change: chosen(change.new), "value")
+        return control
+
+    def arrange(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Show these controls. One that stays in its row keeps the keyboard's focus."""
+        self._rows = self._rows or [ui.Box(layout={"flex_flow": "row wrap"}) for _ in rows]
+        for box, row in zip(self._rows, rows, strict=True):
+            box.children = tuple(row.values())
+            self.controls.update(row)
+        self._style.value = ""  # loading it again names any new handles
+        self._style.value = _STYLE
+        self.widget.children = (*self._rows, self._footer, self.picture, self._style)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Say that a redraw is under way, or why it failed: a callback's errors go unseen."""
+        self.status.value = '<span role="status" class="exhausted-working">Working…</span>'
+        try:
+            yield
+        except Exception as error:
+            self.status.value = f'<span role="alert">Not redrawn: {html.escape(str(error))}</span>'
+            raise
+        self.status.value = ""
+
+    def show(self, frame: Frame) -> None:
+        if self.holds_picture:
+            source = f"data:image/png;base64,{b64encode(frame.png).decode()}"
+            self.picture.value = (
+                f'<img class="exhausted-picture" src="{source}" alt="{html.escape(frame.alt)}" '
+                f'width="{frame.width}" height="{frame.height}" style="max-width:100%;height:auto">'
+                f'<div style="line-height:1.5">{caption(frame)}</div>'
+            )
+
+    def display(self) -> None:
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        display({"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}, raw=True)

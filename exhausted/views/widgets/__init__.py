@@ -1,0 +1,30 @@
+"""The notebooks' live figures."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from exhausted.views.explore import explore_columns
+from exhausted.views.live.figure import Live
+from exhausted.views.widgets.lessons import chain, one_worker, simplices, water_level
+from exhausted.views.widgets.results import fig4, fig5, fig6
+
+__all__ = ["chain", "fig4", "fig5", "fig6", "one_worker", "rebuild", "simplices", "water_level"]
+
+_MAKERS: dict[str, Callable[..., Live]] = {
+    "chain": chain,
+    "water_level": water_level,
+    "one_worker": one_worker,
+    "simplices": simplices,
+    "fig4": fig4,
+    "fig5": fig5,
+    "fig6": fig6,
+    "explore": explore_columns,
+}
+
+
+def rebuild(description: Mapping[str, Any]) -> Live:
+    """The live figure whose still picture carried `description` in its metadata."""
+    arguments = dict(description)
+    if (name := arguments.pop("figure", None)) not in _MAKERS:
+        raise ValueError(f"no live figure is called {name!r}; there are {', '.join(_MAKERS)}")
+    return _MAKERS[name](**arguments)

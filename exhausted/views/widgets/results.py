@@ -1,0 +1,225 @@
+"""Figs. 4-6, live. The paper's own setting stays in each as a faint reference."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from exhausted.model.chain import ceiling
+from exhausted.model.workers import Floats, Workers
+from exhausted.paper import experiments
+from exhausted.paper.settings import Fig4, Fig5, Fig6
+from exhausted.solvers.allocation import MIN_RHO
+from exhausted.solvers.certified import solve
+from exhausted.solvers.timed import schedule
+from exhausted.solvers.water_filling import water_fill
+from exhausted.views.figures import certified_p, p_finding
+from exhausted.views.live.figure import Live, Scene
+from exhausted.views.live.sliders import Slider, budget, rate, success
+from exhausted.views.live.stage import Stage, bars, heading, legend_on_top, room
+from exhausted.views.picture import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, drawing
+from exhausted.views.plots import UTILITY
+from exhausted.views.wording import course, listed, outcome
+
+_BACK, _PAPER = "Back to the paper's values", "at the paper's values"
+_REFERENCE: dict[str, Any] = {"color": FAINT, "lw": 3, "zorder": 0.5}
+_HATCHED: dict[str, Any] = {"hatch": "/////", "ec": "white"}
+_BUDGETS = [0, 0.5, 1, 2, 3, 4, 5, 7, 10, 12, 15, 20]
+
+
+def _each_worker(workers: Workers, high: float) -> list[dict[str, Slider]]:
+    return [
+        {
+            f"lam{i + 1}": rate(f"λ{digit}", f"recovery rate of worker {i + 1}", lam, high),
+            f"mu{i + 1}": rate(f"μ{digit}", f"exhaustion rate of worker {i + 1}", mu),
+        }
+        for i, (digit, lam, mu) in enumerate(zip("₁₂₃", workers.lam, workers.mu, strict=False))
+    ]
+
+
+def _column(values: dict[str, float], name: str) -> tuple[float, ...]:
+    """λ or μ from the sliders of `_each_worker`."""
+    return tuple(value for key, value in values.items() if key.startswith(name))
+
+
+def _rate_bars(ax: Axes, places: Floats, alpha: Floats, width: float, fc: str, **look: Any) -> None:
+    """A bar for each worker's rate, or a cross for one who is left out."""
+    bars(ax, places, alpha, width, fc=fc, **look)
+    if (out := alpha == 0).any():
+        ax.plot(places[out], alpha[out], "x", color=fc, clip_on=False, zorder=5)
+
+
+def fig4() -> Live:
+    """Fig. 4, beside what Section IV's policy would do with the same workers."""
+    paper, paper_q = Fig4(), 0.9
+    printed = water_fill(paper.workers(paper_q), paper.C)
+    with drawing("", 1, 2, height=2.7, top=0.45) as (picture, (left, right)):
+        left.set_position((0.1, 0.16, 0.62, 0.67))
+        right.set_position((0.83, 0.16, 0.15, 0.67))
+        left.fill([], [], fc=BLUE, label="tasks in state 3 only")
+        left.fill([], [], fc=ORANGE, lw=0, label="in 2 and 2* too", **_HATCHED)
+        left.plot([], [], "x", color=GREY, label="left out")
+        bars(left, np.arange(paper.n) + 1, printed.alpha, 0.92, fc="#DDDDDD", label=_PAPER)
+        left.set(xlabel="worker $i$", ylabel=r"probe rate $\alpha_i$")
+        left.locator_params("x", integer=True, nbins=21)
+        bars(right, [0.5], [printed.utility], 2.2, fc="#DDDDDD")
+        right.set(xlim=(-0.7, 1.7), xticks=[], xlabel="all workers", ylabel=UTILITY)
+        legend_on_top(picture, 4)
+    stage = Stage(picture)
+
+    def draw(lam: float, mu: float, n: float, q: float, C: float, p_s: float) -> Scene:
+        settings = Fig4(int(n), q, lam, mu, C)
+        (curve,) = experiments.fig4(settings).curves.values()
+        alpha, total = curve.alpha[0], curve.utility[0]
+        bold = solve(Workers(settings.workers(q).lam, mu, p_s), C)
+        highest = listed((alpha >= (1 - 1e-9) * alpha.max()) & (alpha > 0))
+        text = (
+            f"At q = {q:g}: utility {total:.4f}. Left out: {listed(alpha == 0)}. Highest rate: "
+            f"{highest}. At p_s = {p_s:g}, tasks in states 2 and 2* would add "
+            f"{max(bold.utility - total, 0):.4f}."
+        )
+        worker = np.arange(n) + 1
+        left, right = stage.clear(
+            f"From the first worker to the last, the probe rate {course(worker, alpha)}. "
+            f"Tasks in states 2 and 2* take the utility from {total:.3g} to {bold.utility:.3g}."
+        )
+        _rate_bars(left, worker - 0.19, alpha, 0.38, BLUE)
+        _rate_bars(left, worker + 0.19, bold.alpha, 0.38, ORANGE, **_HATCHED)
+        left.set(xlim=(0.4, room(paper.n, n) + 0.6), ylim=(0, room(2, alpha, bold.alpha)))
+        heading(left, f"at p_s = {p_s:g}, {(bold.p > 0).sum()} of {n:g} get tasks in 2 and 2*")
+        bars(right, [0], [total], 0.9, fc=BLUE)
+        bars(right, [1], [bold.utility], 0.9, fc=ORANGE, **_HATCHED)
+        for x, height in enumerate((total, bold.utility)):
+            right.annotate(
+                f"{height:.2f}", (x, height), (0, 2), textcoords="offset points", ha="center"
+            )
+        right.set_ylim(0, room(4, bold.utility))
+        return stage, text
+
+    rows = [
+        {
+            "lam": rate("mean λ", "mean recovery rate", paper.lam),
+            "mu": rate("μ", "exhaustion rate", paper.mu),
+        },
+        {
+            "n": Slider("n", "number of workers", paper.n, 1, 20, 1),
+            "q": Slider("q", "each recovery rate over the one before", paper_q, 0.5, 1, 0.01),
+        },
+        {"C": budget(paper.C), "p_s": success(0.7)},
+    ]
+    pages = {"q": [k / 20 for k in range(10, 21)], "C": _BUDGETS}
+    return Live(draw, rows, {"figure": "fig4"}, pages, _BACK)
+
+
+def _switches(i: int, p: Floats, switches: list[float]) -> str:
+    if switches and np.isin(p, (0, 1)).all():
+        return f"Worker {i + 1} switches at {', '.join(f'{s:.5f}' for s in switches)}."
+    return f"Worker {i + 1}{p_finding(p)}."
+
+
+def fig5() -> Live:
+    """Fig. 5. p_s is the axis, so its slider moves a marker."""
+    paper = Fig5(p_s_steps=40)
+    curve, switches = experiments.fig5_certified(paper), experiments.fig5_switches(paper)
+    with drawing("", 1, 2, height=2.5, top=0.45) as (picture, axes):
+        axes[0].plot([], [], color=INK, label="certified optimum")
+        axes[0].plot([], [], "o:", color=GREEN, label="the slider's $p_s$")
+        axes[0].plot([], [], label=_PAPER, **_REFERENCE)
+        for i, ax in enumerate(axes):
+            ax.plot(*certified_p(curve, i, switches[i]), **_REFERENCE)
+            ax.set(xlabel="success probability $p_s$", ylabel=f"best $p_{i + 1}$")
+            ax.set(xlim=(0, 1), ylim=(-0.08, 1.08), yticks=[0, 0.5, 1])
+        legend_on_top(picture, 3)
+    stage = Stage(picture)
+
+    def draw(C: float, p_s: float, **rates: float) -> Scene:
+        settings = replace(paper, lam=_column(rates, "lam"), mu=_column(rates, "mu"), C=C)
+        curve, switches = experiments.fig5_certified(settings), experiments.fig5_switches(settings)
+        best = solve(settings.workers(p_s), C, MIN_RHO)
+        finding = " ".join(_switches(i, curve.p[:, i], own) for i, own in enumerate(switches))
+        for i, ax in enumerate(stage.clear(f"The best p against p_s. {finding}")):
+            ax.plot(*certified_p(curve, i, switches[i]), color=INK)
+            ax.axvline(p_s, color=GREEN, ls=":", clip_on=False)
+            ax.plot(p_s, best.p[i], "o", color=GREEN, clip_on=False)
+            heading(ax, f"worker {i + 1}: α = {best.alpha[i]:.3f}, p = {best.p[i]:.2g}")
+        return stage, f"{finding} At p_s = {p_s:g}: {outcome(best)}"
+
+    rows = [*_each_worker(paper.workers(0), 30), {"C": budget(paper.C), "p_s": success(0.2)}]
+    pages = {"C": _BUDGETS, "p_s": [0, 0.05, 0.1, 0.14, 0.15, 0.2, 0.24, 0.25, 0.3, 0.5, 0.7, 1]}
+    return Live(draw, rows, {"figure": "fig5"}, pages, _BACK)
+
+
+def _through(curve: experiments.Curve, C: float, utility: float) -> tuple[Floats, Floats]:
+    """A curve of utility against the budget, from the origin and through the marker's point."""
+    budgets, first = np.unique(np.append([0, C], curve.x), return_index=True)
+    return budgets, np.append([0, utility], curve.utility)[first]
+
+
+def _fig6_stage(timed: bool) -> Stage:
+    paper = Fig6()
+    with drawing("", 1, 2, height=2.7, top=0.45) as (picture, (left, right)):
+        left.set_position((0.1, 0.16, 0.5, 0.67))
+        right.set_position((0.7, 0.16, 0.28, 0.67))
+        left.plot([], [], color=BLUE, label="best Poisson policy" if timed else "certified optimum")
+        if timed:
+            left.plot([], [], color=GREEN, ls="--", label="timed probing")
+            left.plot([], [], color=GREY, ls="-.", lw=1, label="continuous observation")
+            left.plot(*_through(experiments.fig6_timed(paper), 0, 0), **_REFERENCE)
+        left.plot(*_through(experiments.fig6_certified(paper), 0, 0), label=_PAPER, **_REFERENCE)
+        left.set(xlabel="probe budget $C$", ylabel=UTILITY, xlim=(0, 20), xticks=range(0, 21, 5))
+        bars(right, [1, 2, 3], solve(paper.workers(), 10).alpha, 0.9, fc="#DDDDDD")
+        right.set(xlabel="worker $i$", ylabel="probe rate", xlim=(0.4, 3.6), xticks=[1, 2, 3])
+        legend_on_top(picture, 4)
+    return Stage(picture)
+
+
+def fig6(timed: bool = False) -> Live:
+    """Fig. 6 and who gets what at C. With `timed`, also timed probing and the ceiling."""
+    if not isinstance(timed, int | np.bool_) or timed not in (0, 1):
+        raise ValueError(
+            f"timed must be True or False; got {type(timed).__name__}. This figure has the paper's "
+            "workers. For sliders around your own, use ex.explore(workers, budget)."
+        )
+    stage, worker = _fig6_stage(timed), np.array([1.0, 2, 3])
+
+    def draw(C: float, p_s: float, **rates: float) -> Scene:
+        settings = Fig6(_column(rates, "lam"), _column(rates, "mu"), p_s)
+        workers = settings.workers()
+        if timed or (workers.lam < workers.mu).any():  # each point is dearer, so there are fewer
+            settings = replace(settings, C=(1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0))
+        best = solve(workers, C)
+        budgets, poisson = _through(experiments.fig6_certified(settings), C, best.utility)
+        alt = f"As the budget grows to 20, the best utility {course(budgets, poisson)}."
+        text, tallest = f"At C = {C:g}: {outcome(best)}", best.alpha
+        left, right = stage.clear(f"{alt} {text}")
+        left.plot(budgets, poisson, color=BLUE)
+        left.axvline(C, color=RED, ls=":", clip_on=False)
+        left.plot(C, best.utility, "o", color=BLUE, clip_on=False)
+        heading(left, f"utility {best.utility:.4f} at C = {C:g}")
+        _rate_bars(right, worker - 0.19 * timed, best.alpha, 0.38 if timed else 0.7, BLUE)
+        if timed:
+            plan, top = schedule(workers, C), float(ceiling(workers).sum())
+            curve = _through(experiments.fig6_timed(settings), C, plan.utility)
+            left.plot(*curve, color=GREEN, ls="--")
+            left.plot(C, plan.utility, "^", color=GREEN, clip_on=False)
+            left.axhline(top, color=GREY, ls="-.", lw=1)
+            probes = np.array([sum(r.share * r.probe_rate for r in own) for own in plan.rules])
+            _rate_bars(right, worker + 0.19, probes, 0.38, GREEN, **_HATCHED)
+            gain = f" ({plan.utility / best.utility - 1:+.1%})" if C else ""
+            text += f" Timed probing gives {plan.utility:.4f}{gain}; the ceiling is {top:.4f}."
+            stage.picture.alt, tallest = f"{alt} {text}", np.maximum(tallest, probes)
+        left.set_ylim(0, room(3.1, 1.01 * top) if timed else room(2, poisson))
+        right.set_ylim(0, room(8, tallest))
+        for x, p in zip(worker, best.p, strict=True):
+            right.text(
+                x, 1.04, f"p = {p:.2g}", ha="center", size=7, transform=right.get_xaxis_transform()
+            )
+        return stage, text
+
+    paper = Fig6().workers()
+    rows = [*_each_worker(paper, 10), {"C": budget(10), "p_s": success(paper.p_s[0])}]
+    pages = {"p_s": [0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]}
+    if not timed:
+        pages["mu1"] = [0.1, 0.3, 0.5, 0.7, 1, 1.5, 2, 2.5, 3, 5, 10]
+    return Live(draw, rows, {"figure": "fig6", "timed": bool(timed)}, pages, _BACK)

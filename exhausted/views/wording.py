@@ -1,0 +1,48 @@
+"""Phrases that captions and alt texts share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exhausted.solvers.allocation import Allocation
+
+_LISTED = 20  # workers; more are counted
+
+
+def listed(chosen: ArrayLike) -> str:
+    """The workers for whom `chosen` is true, by number."""
+    numbers = np.flatnonzero(chosen) + 1
+    if len(numbers) > _LISTED:
+        return f"{len(numbers):,} workers"
+    plural = "s" * (len(numbers) > 1)
+    return f"worker{plural} {', '.join(map(str, numbers))}" if len(numbers) else "nobody"
+
+
+def rates(alpha: ArrayLike) -> str:
+    return f"α = ({', '.join(f'{rate:.3f}' for rate in np.ravel(alpha))})"
+
+
+def outcome(best: Allocation) -> str:
+    """A few workers' allocation in full."""
+    between = "".join(
+        f" Worker {i + 1} has p = {p:.3f}." for i, p in enumerate(best.p) if 0 < p < 1
+    )
+    return (
+        f"utility {best.utility:.4f} with {rates(best.alpha)}. "
+        f"Given p = 1: {listed(best.p == 1)}.{between} Left out: {listed(best.alpha == 0)}."
+    )
+
+
+def course(x: ArrayLike, y: ArrayLike) -> str:
+    """How a curve runs from its first point to its last, with its peak or trough if it has one."""
+    x, y = np.ravel(x), np.ravel(y).astype(float)
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+    if not len(y):
+        return "has no values"
+    first, last, noise = y[0], y[-1], 1e-9 * np.abs(y).max()
+    if np.ptp(y) <= noise:
+        return f"stays at {first:.3g}"
+    for turn, name in (y.argmax(), "peak"), (y.argmin(), "trough"):
+        if min(abs(y[turn] - first), abs(y[turn] - last)) > noise:
+            place = x[turn] if isinstance(x[turn], str) else f"{x[turn]:.3g}"
+            return f"goes from {first:.3g} by a {name} of {y[turn]:.3g} at {place} to {last:.3g}"
+    return f"{'rises' if last > first else 'falls'} from {first:.3g} to {last:.3g}"
