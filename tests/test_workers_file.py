@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exhausted import Workers, read_workers
-from exhausted.files import delimited, workbook, workers_file
+from exhausted.files import csv_reader, workers_file, xlsx_reader
 from exhausted.files.workers_file import MissingColumnWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -64,6 +64,23 @@ def edited(data, pattern, replacement, part=SHEET):
     return out.getvalue()
 
 
+def with_cells(xml):
+    return edited(xlsx(), b"</sheetData>", xml + b"</sheetData>")
+
+
+def with_time(kind, stored):
+    """A workbook whose cell F3, in no column of ours, has the format of a date or a duration."""
+    return edited(xlsx(cells={"F3": kind}), rb'(r="F3"[^>]*><v>)[^<]*', rb"\g<1>" + stored)
+
+
+def as_r_writes(delimiter, labels="123", quote='"', rows=ROWS):
+    """R's write.table starts each row with a label, and gives the labels no heading."""
+    rows = [rows[0], *([label, *row] for label, row in zip(labels, rows[1:], strict=True))]
+    cells = ([f"{quote}{c}{quote}" if isinstance(c, str) else str(c) for c in r] for r in rows)
+    return "".join(delimiter.join(row) + "\n" for row in cells)
+
+
+NAME_LAST = [[*row[1:], row[0]] for row in ROWS]
 SAME_AS_CLEAN = {
     "clean": CLEAN,
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")},
@@ -76,6 +93,18 @@ SAME_AS_CLEAN = {
     "capitals": CLEAN.replace("name,lam,mu,p_s", "NAME,Lambda,MU,P_S"),
     "greek": CLEAN.replace("lam,mu", "λ,µ"),
     "words": CLEAN.replace("lam,mu,p_s", "Recovery rate (λ),exhaustion_rate,Success probability"),
+    "the paper's symbols": CLEAN.replace("lam,mu", "λ_i,μ_i"),
+    "subscripts": CLEAN.replace("lam,mu,p_s", "λᵢ (1/h),μi (1/h),pₛ"),
+    "LaTeX": CLEAN.replace("lam,mu,p_s", r'$\lambda_i$,\mu_{i},"$p_{s,i}$"'),
+    "words and symbols": CLEAN.replace("lam,mu", "Recovery rate λ_i,Exhaustion rate (mu_i)"),
+    "psi is not p_s": CLEAN.replace("\n", ",1\n").replace("p_s,1", "p_s,psi"),
+    **{f"R with {d!r}": as_r_writes(d) for d in "\t ,;"},
+    "R without quotes": as_r_writes("\t", quote=""),
+    "R with a title and empty cells": "Team\n" + as_r_writes(";").replace("\n", ";\n;;\n"),
+    "R with words for labels": as_r_writes("\t", "abc"),
+    "R, some rows of many": as_r_writes(",", "729", rows=NAME_LAST),
+    "R without quotes, rates first": as_r_writes("\t", quote="", rows=NAME_LAST),
+    "R with names for labels": as_r_writes(" ", EXPECTED.names, rows=[row[1:] for row in ROWS]),
     "units": CLEAN.replace("lam,mu", "lam (1/h),mu [1/h]"),
     "percent": CLEAN.replace("0.7", "70%").replace("0.05", "5 %"),
     "percent heading": "name,lam,mu,p_s (%)\n007,2.5,1,70\nNA,3,1.25,5%\nMüller,1234.5,2,100",
@@ -95,6 +124,14 @@ SAME_AS_CLEAN = {
     "xlsx stored result": edited(xlsx(cells={"B3": "=1+2"}), rb"<v ?/>|<v></v>", b"<v>3</v>"),
     "xlsx error in an extra column": xlsx(cells={"F2": "#N/A"}),
     "xlsx false dimension": edited(xlsx(), b"A1:D4", b"A1:XFD1048576"),
+    "xlsx far formats": with_cells(
+        b'<row r="2000"><c r="XFD2000" s="0"/></row><row r="9000"><c r="XFD9000"></c></row>'
+    ),
+    "xlsx far row height": with_cells(b'<row r="5"><c r="AZ5"/></row><row r="1048576" ht="9"/>'),
+    "xlsx formats without addresses": with_cells(
+        b"<row>" + b"<c/>" * 9000 + b"</row>" + b"<row><c/></row>" * 9000
+    ),
+    "xlsx duration in an extra column": with_time(datetime.timedelta(1), b"40"),
     "xlsx without addresses": edited(xlsx(), rb' r="\w+"', b""),
 }
 
@@ -109,6 +146,19 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(read, form):
     [
         ("cp1252", "lam,µ", ["Müller"]),
         ("cp1252", "lam,mu", ["José Núñez", "Søren", "O’Neil"]),
+        ("cp1252", "lam,mu", ["Hélène", "Anaïs"]),
+        ("cp1252", "lam,mu", ["Niccolò", "Muñoz", "Gonçalves"]),
+        ("cp1252", "lam,mu", ["Guðrún", "Sigurður"]),
+        ("cp1250", "lam,mu", ["Perić", "Babić"]),
+        ("cp1254", "lam,mu", ["Barış", "Tuğba", "Yılmaz", "Uğur"]),
+        ("cp1255", "lam,mu", ["יוסף", "מרים", "אברהם"]),
+        ("cp1256", "lam,mu", ["محمد", "فاطمة"]),
+        ("cp1257", "lam,mu", ["Jānis", "Bērziņš"]),
+        ("cp874", "lam,mu", ["สมชาย", "มาลี"]),
+        ("cp932", "lam,mu", ["渡辺", "中村", "小林"]),
+        ("gbk", "lam,mu", ["王伟", "李娜", "张敏"]),
+        ("cp949", "lam,mu", ["김민준", "이서연"]),
+        ("cp950", "lam,mu", ["陳怡君", "林志豪"]),
         ("cp1250", "lam,mu", ["Łukasz Wałęsa", "Dvořák"]),
         ("cp1251", "lam,mu", ["Иван", "Ольга"]),
         ("cp1253", "lam,mu", ["Νίκος", "Μαρία"]),
@@ -142,6 +192,13 @@ REFUSED = {
     "row 2, column C .*a share or a percentage": "lam,mu,p_s %\n2,1,0.7\n",
     "row 2, column E: 5 cells under 4 headings": CLEAN.replace("2.5", "2,5"),
     "row 2, column D: 4 cells under 3 headings": "lam,mu,note\n2,5,1,\n",
+    "row 2, column C: .*give every column a heading": "lam\tmu\n1\t2\t5\n7\t3\t6\n",
+    "row 2, column D: 4 cells.*','": "lam,mu,p_s\n1,5,1,0\n2,5,1,0\n3,5,1,0\n",
+    "row 2, column D: 4": "name,lam,mu\nDoe, Jane,2,1\nRoe, Jo,3,1\n",
+    "row 2, column D: 4 cells": '"name";"lam";"mu"\n"1";2;1;8\n"2";3;1;9\n',
+    "row 2, column C: 3 cells": '"lam";"mu"\n"2";"1";"8"\n',
+    "row 2, column E: 5": as_r_writes("\t").replace('"3"\t', ""),
+    "row 3, column C .lam.: cannot read 'NA'": as_r_writes("\t").replace("\t3\t", "\tNA\t"),
     "row 2: .*quote": 'lam,mu,name\n2,1,"Al\n3,1,Bo\n',
     "row 1, column C .*column A is lam too": "lam,mu,λ\n2,1,3\n",
     "row 1, column B .*another unit": "lam (1/h),mu (1/min)\n2,1\n",
@@ -160,15 +217,11 @@ REFUSED = {
     "row 4, column D .*empty": xlsx([[], [], [None, None, "lam", "mu"], [None, None, 2]]),
     "'Sheet', 'old' all hold workers": xlsx(old=ROWS),
     "row 1,048,576 and column XFD": xlsx(cells={"XFD1048576": "stray"}),
-    "limit of 25,000,000 cells": edited(
-        xlsx(),
-        b"</sheetData>",
-        b"<row>"
-        + b"<c><v>1</v></c>" * 9000
-        + b"</row>"
-        + b"<row><c><v>1</v></c></row>" * 9000
-        + b"</sheetData>",
+    "limit of 25,000,000 cells": with_cells(
+        b"<row>" + b"<c><v>1</v></c>" * 9000 + b"</row>" + b"<row><c><v>1</v></c></row>" * 9000
     ),
+    "row 3 of sheet 'Sheet' .*duration": with_time(datetime.timedelta(1), b"1e20"),
+    "row 3 of sheet 'Sheet' .*date": with_time(datetime.date(2025, 5, 2), b"-1e20"),  # a panic
     "not a readable xlsx": xlsx()[:-40],
     "old or password-protected": b"\xd0\xcf\x11\xe0" + bytes(100),
 }
@@ -213,9 +266,9 @@ def test_limits(read, monkeypatch, tmp_path):
     with pytest.raises(ValueError, match="limit of 256 MiB"):
         read_workers(tmp_path / "huge.csv")
     with pytest.raises(ValueError, match="limit of 2,000,000 rows"):
-        read("lam,mu\n" + "2,1\n" * (delimited.MAX_ROWS + 1000))
+        read("lam,mu\n" + "2,1\n" * (csv_reader.MAX_ROWS + 1000))
 
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 2**20)
+    monkeypatch.setattr(xlsx_reader, "MAX_UNPACKED", 2**20)
     padded = bytearray(edited(xlsx(), b"<sheetData>", b"<sheetData>" + b" " * 2**21))
     with pytest.raises(ValueError, match="unpacks past the limit"):
         read(padded)
@@ -223,6 +276,12 @@ def test_limits(read, monkeypatch, tmp_path):
     struct.pack_into("<I", padded, padded.rindex(SHEET.encode()) - 22, 1000)
     with pytest.raises(ValueError, match="checksum"):
         read(padded)
+
+
+def test_a_name_that_starts_with_a_tilde_is_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("~team.csv").write_bytes(CLEAN.encode())
+    assert read_workers("~team.csv") == EXPECTED
 
 
 def test_the_example_has_its_five_workers():
@@ -270,3 +329,24 @@ def test_a_damaged_file_loses_no_row_silently(read, place, damage):
         assert "row" in str(error) or "encoding" in str(error)
     else:
         assert len(workers) == 3
+
+
+DATED = xlsx(cells={"F2": datetime.date(2025, 5, 2), "F3": datetime.timedelta(1)})
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from([SHEET, "xl/workbook.xml", "xl/styles.xml", "xl/_rels/workbook.xml.rels"]),
+    st.integers(0, 500),
+    st.sampled_from([b"", b"0", b"-1e20", b"9" * 12, b"A0", b"ZZZZZZZ9", b"<", b"\xff"]),
+)
+def test_a_damaged_workbook_is_read_or_refused_with_a_value_error(read, part, place, damage):
+    xml = zipfile.ZipFile(io.BytesIO(DATED)).read(part)
+    values = [*re.finditer(rb'(?<==")[^"]*|(?<=>)[^<]+', xml)]
+    start, end = values[place % len(values)].span()
+    data = edited(DATED, rb"(?s).+", lambda _: xml[:start] + damage + xml[end:], part)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            assert len(read(data)) == 3
+    except ValueError as error:
+        assert re.search("row|xlsx|sheet", str(error))

@@ -1,6 +1,7 @@
 """Notebook parameters: from what papermill passes to checked values."""
 
 import difflib
+import os
 import re
 import sys
 import warnings
@@ -67,7 +68,7 @@ def parse(name: str, value: Any) -> Any:
             return None
         if isinstance(value, bool) or not isinstance(value, str | Path | int):
             raise ValueError(f"{name} must be a path; got {value!r:.60}. Start it with ./")
-        return Path(str(value)).expanduser()
+        return Path(os.path.expanduser(str(value)))
     if isinstance(value, str):
         text = value.strip()
         if text[:1] + text[-1:] in ("[]", "()"):

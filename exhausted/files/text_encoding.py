@@ -13,29 +13,39 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_LATIN = ("cp1252", "cp1250")
-_ALPHABETS = (*_LATIN, "cp1251", "cp1253")
-_OTHERS = ("cp932", "gbk", "cp949", "cp950", "cp1255", "cp1256")
+# The Windows code pages, each under chardet's name for it.
+_PAGES = {
+    f"cp{n}": f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949)
+}
+_PAGES |= {"gb18030": "gbk", "big5hkscs": "cp950"}
 _SAMPLE = 200  # words that decide the guess
 
+_WESTERN_LETTERS = (
+    "[äöüßé]",  # German
+    "[àâäçéèêëîïôöœùûüÿ]",  # French and Dutch
+    "[áéíñóúüªº]",  # Spanish
+    "[áàâãçéêíóôúªº]|õe",  # Portuguese
+    "[àçèéìíïòóùú]",  # Italian and Catalan
+    "[åäöøé]|(?<!i)æ",  # Nordic; iæ is how 1252 shows the Slavic ending ić
+)
+_SIGNS = re.compile("[’‘“”„«»–—…€°§´²™®©·•\xa0]")
+# chardet takes Turkish for Icelandic, so 1252 must win clearly where its spelling is not Western.
+_HANDICAP = 0.7
 
-def _misspelt(words: list[bytes], page: str) -> float:
-    """The share of `words` that look like no word in this code page, such as Ma³gorzata."""
-    text = re.sub(r"[’‘“”„«»–—…€°§´\xa0]", " ", b" ".join(words).decode(page))
-    # A sign on its own, such as £, proves nothing, unless it is as rare as †.
-    foreign = [w for w in text.split() if not w.isascii() and (len(w) > 1 or w >= "†")]
-    return sum(
-        not word.isalpha()
-        or not (word[1:].islower() or word.isupper())
-        or bool(re.search("[A-Za-z]", word)) != (page in _LATIN)
-        for word in foreign
-    ) / max(len(foreign), 1)
+
+def _spelt_western(sample: bytes) -> bool:
+    """Whether, read in 1252, each word keeps to one language's letters: Søren, but not Dvoøák."""
+    words = _SIGNS.sub(" ", sample.decode("cp1252")).lower().split()
+    return all(
+        re.search("[a-z]", word)
+        and any(re.sub(letters, "", word).isascii() for letters in _WESTERN_LETTERS)
+        for word in words
+        if not re.fullmatch(r"[\0-\x7f]+|[\xa1-\xff]", word)  # a lone £ or à proves nothing
+    )
 
 
-def _guess(data: bytes, makes_sense: Callable[[str], bool]) -> tuple[str, str]:
-    """The likeliest Windows code page, and a word to show in it."""
-    from charset_normalizer import from_bytes
-
+def _words(data: bytes) -> list[bytes]:
+    """The first words that are not ASCII. The rest of a file would drown them out."""
     words: dict[bytes, None] = {}
     for line in data.splitlines():
         if not line.isascii():
@@ -43,17 +53,29 @@ def _guess(data: bytes, makes_sense: Callable[[str], bool]) -> tuple[str, str]:
             words |= dict.fromkeys(word for word in found if not word.isascii())
             if len(words) >= _SAMPLE:
                 break
-    texts = {page: data[:100_000].decode(page, "ignore") for page in _ALPHABETS + _OTHERS}
-    pages = [page for page, text in texts.items() if makes_sense(text)] or list(texts)
-    pages = [page for page in pages if "\ufffd" not in b" ".join(words).decode(page, "replace")]
+    return list(words)
+
+
+def _guess(data: bytes, makes_sense: Callable[[str], bool]) -> tuple[str, str]:
+    """The likeliest Windows code page, and a word to show in it."""
+    words = _words(data)
+    sample = b"\n".join(words)
+    pages = [page for page in _PAGES if "\ufffd" not in sample.decode(_PAGES[page], "replace")]
+    pages = [p for p in pages if makes_sense(data[:100_000].decode(_PAGES[p], "ignore"))] or pages
     if not pages:
         raise ValueError("not UTF-8 or a Windows code page; state it (--encoding, encoding=)")
-    # On a few names charset-normalizer cannot tell alphabets apart, so spelling is tried first.
-    misspelt = {page: _misspelt(list(words), page) for page in pages if page in _ALPHABETS}
-    page = min(misspelt, key=misspelt.__getitem__, default=pages[0])
-    if misspelt.get(page, 1) > 0.5:
-        best = from_bytes(b" ".join(words), cp_isolation=pages).best()
-        page = best.encoding if best else page
+    # On a few names chardet often takes French or Spanish for an Eastern language.
+    if "cp1252" in pages and _spelt_western(sample):
+        page = "cp1252"
+    else:
+        from chardet import detect_all
+
+        ranked = detect_all(
+            sample, ignore_threshold=True, include_encodings=pages, compat_names=False
+        )
+        score = {found["encoding"]: found["confidence"] for found in ranked}
+        score["cp1252"] = _HANDICAP * score.get("cp1252", 0)
+        page = _PAGES[max(pages, key=lambda page: score.get(page, 0))]
     return page, max(words, key=len, default=b"").decode(page)
 
 

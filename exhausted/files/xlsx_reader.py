@@ -7,17 +7,19 @@ rectangle that the cells span, and it gives errors and uncomputed formulas as em
 import io
 import re
 import zipfile
-import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 MAX_UNPACKED = 512 * 2**20
 MAX_CELLS = 25_000_000
 
 _COLUMNS = re.compile(rb"""r(?<=\sr)\s*=\s*["']([A-Za-z]+)""")
 _ROWS = re.compile(rb"""r(?<=\sr)\s*=\s*["'][A-Za-z]*(\d+)""")
+_CELL_STARTS = re.compile(rb"c(?<=[<:]c)[\s>/]")
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^>]*)?(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]*)")
 
@@ -26,28 +28,60 @@ class Unreadable(str):
     """Stands in for a cell that has no value, and says why."""
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """A column's letters, from its index: 0 is A and 26 is AA."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
-def _index(column: bytes) -> int:
+def _column_index(column: bytes) -> int:
     return sum((c - 64) * 26**i for i, c in enumerate(reversed(column.upper()))) - 1
 
 
+def _extent_of_values(xml: bytes) -> tuple[int, int]:
+    """The last row and column with a value. A cell may leave its position to be counted."""
+    row = column = height = width = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, height, width
+        tag = tag.rpartition(":")[2]
+        if tag == "row":
+            row, column = int(attributes.get("r", row + 1)), 0
+        elif tag == "c" and (place := re.fullmatch(r"([A-Za-z]+)(\d+)", attributes.get("r", ""))):
+            row, column = int(place[2]), _column_index(place[1].encode()) + 1
+        elif tag == "c":
+            column += 1
+        elif tag in ("v", "is"):
+            height, width = max(height, row), max(width, column)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    parser.Parse(xml, True)
+    return height, width
+
+
 def _check_extent(xml: bytes) -> None:
+    # The addresses alone give a bound quickly, but count cells that are only formatted.
     columns = _COLUMNS.findall(xml)
-    width = max(map(_index, set(columns)), default=-1) + 1
+    width = max(map(_column_index, set(columns)), default=-1) + 1
     height = max(map(int, set(_ROWS.findall(xml))), default=0)
-    if xml.count(b"c>") > len(columns):  # a cell may leave its position to be counted
-        rows = xml.split(b"row>")
-        width += max(len(re.findall(rb"[<:]c[\s>/]", row)) for row in rows)
-        height += len(rows)
+    if width * height > MAX_CELLS or len(_CELL_STARTS.findall(xml)) > len(columns):
+        height, width = _extent_of_values(xml)
     if width * height > MAX_CELLS:
         raise ValueError(
-            f"a sheet reaches to row {height:,} and column {letters(width - 1):.9}, past the limit "
-            f"of {MAX_CELLS:,} cells; delete the stray cells, or save the table as CSV"
+            f"a sheet has values up to row {height:,} and column {column_letters(width - 1):.9}, "
+            f"past the limit of {MAX_CELLS:,} cells; delete the stray ones, or save it as CSV"
         )
+
+
+@contextmanager
+def _failures_as_value_errors(explain: Callable[[BaseException], str]) -> Iterator[None]:
+    """A damaged workbook fails in many ways, and a panic in calamine is not even an Exception."""
+    try:
+        yield
+    except (ValueError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        raise ValueError(explain(error)) from None
 
 
 def _unreadable(xml: bytes, never_computed: bool) -> dict[int, dict[int, Unreadable]]:
@@ -70,15 +104,21 @@ def _unreadable(xml: bytes, never_computed: bool) -> dict[int, dict[int, Unreada
             continue
         if not (place := re.search(rb'\sr="([A-Za-z]+)(\d+)', attributes)):
             raise ValueError(f"in a cell without an address, {why}")
-        found[int(place[2])][_index(place[1])] = Unreadable(why)
+        found[int(place[2])][_column_index(place[1])] = Unreadable(why)
     return found
 
 
 def _rows(sheet: Any, unreadable: dict[int, dict[int, Unreadable]]) -> Iterator[tuple[int, list]]:
     margin = [""] * sheet.start[1] if sheet.start else []  # calamine leaves it out
-    rows = enumerate(sheet.iter_rows() if sheet.start else (), 1)
-    for number, row in rows:
-        yield number, _overlaid(margin + row, unreadable.pop(number, None))
+    number = 0
+    with _failures_as_value_errors(
+        lambda error: (
+            f"row {number + 1} of sheet {sheet.name!r} holds a date or duration that cannot "
+            f"be read ({error}); give its cells the format General"
+        )
+    ):
+        for number, row in enumerate(sheet.iter_rows() if sheet.start else (), 1):
+            yield number, _overlaid(margin + row, unreadable.pop(number, None))
     for number in sorted(unreadable):
         yield number, _overlaid([], unreadable[number])
 
@@ -90,11 +130,13 @@ def _overlaid(row: list, cells: dict[int, Unreadable] | None) -> list:
     return row
 
 
-def sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Iterator[tuple[int, list]]]]:
+def read_sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Iterator[tuple[int, list]]]]:
     """The name and rows of each visible worksheet, or of the one named `only`."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
-    try:
+    with _failures_as_value_errors(
+        lambda error: f"not a readable xlsx workbook ({error}); save it as xlsx or CSV"
+    ):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
             raise ValueError(f"the workbook unpacks past the limit of {MAX_UNPACKED >> 20} MiB")
@@ -118,15 +160,3 @@ def sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Iterator[tuple[
                 unreadable = _unreadable(xml, never_computed)
                 del xml
                 yield name, _rows(book.get_sheet_by_name(name), unreadable)
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        EOFError,
-        KeyError,
-        RuntimeError,
-    ) as error:
-        raise ValueError(
-            f"not a readable xlsx workbook ({error}); save it as xlsx or CSV"
-        ) from None
