@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import PROBABILITY, Floats, Workers
+from exhausted.model.workers import PROBABILITY, Floats, Workers, require_workers
 
 STATES = ("1", "2", "3", "1*", "2*")
 
@@ -61,6 +61,7 @@ def by_task_state(moderate: float) -> list[float]:
 
 
 def _scaled(workers: Workers, alpha: ArrayLike) -> tuple[Floats, Floats]:
+    require_workers(workers)
     with np.errstate(over="ignore"):
         x = np.minimum(workers.each("alpha", alpha) / workers.mu, _SATURATED)
     return workers.lam / workers.mu, x
@@ -90,6 +91,13 @@ def ratio(r: Any, s: Any, p: Any) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
     return f, g
 
 
+def ratio_in_p(r: Any, s: Any, x: Any) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """The same terms by powers of p: the coefficients of the quadratics f/x and g."""
+    f = (r, s + x * (1 + s * r), s * x * (1 + x))
+    g = (1 / r + 1 + r + x * r * (r + 2), x * (r + 3 + 2 * x * (r + 1)), x * x * (1 + x))
+    return f, g
+
+
 def horner(coefficients: Any, x: Any) -> Any:
     """A polynomial of degree 1 or more at x. NumPy's polyval would copy the coefficients."""
     value = coefficients[-1] * x + coefficients[-2]
@@ -108,6 +116,7 @@ def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
 
 def ceiling(workers: Workers) -> Floats:
     """Each worker's utility under continuous observation, shape (n,). No policy exceeds it."""
+    require_workers(workers)
     return workers.mu * np.maximum(1 / (workers.lam / workers.mu + 2), workers.p_s)
 
 

@@ -12,7 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import AFTER_TASK, DRIFT, STATES, by_task_state
-from exhausted.model.workers import POSITIVE, PROBABILITY, Floats, Workers, number, whole_number
+from exhausted.model.workers import (
+    POSITIVE,
+    PROBABILITY,
+    Floats,
+    Workers,
+    number,
+    require_workers,
+    whole_number,
+)
 
 MAX_EVENTS = 1e9  # some ten minutes
 _FEW_TASKS = 30
@@ -100,6 +108,7 @@ def play(workers: Workers, policies: Iterable[Policy], horizon: float, seed: int
     """Follow each policy for `horizon`. Every task restarts a worker in 1*, so the cycles between
     tasks are independent, and their spread gives the standard errors (the regenerative method).
     """
+    require_workers(workers)
     horizon = number("horizon", horizon, POSITIVE)
     whole_number("seed", seed, 0)
     rng, policies = random.Random(int(seed)), [policy for policy in policies if policy.rate > 0]
@@ -137,5 +146,6 @@ def simulate(
     seed: int = 0,
 ) -> Simulation:
     """Play Poisson probing for `horizon` units of time. The same seed gives the same result."""
+    require_workers(workers)
     alphas, ps = workers.each("alpha", alpha).tolist(), workers.each("p", p, PROBABILITY).tolist()
     return play(workers, map(poisson, range(len(workers)), alphas, ps), horizon, seed)

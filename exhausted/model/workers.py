@@ -12,12 +12,16 @@ Floats = NDArray[np.float64]
 # Keeps the highest power of λ/μ that any formula takes well inside double precision.
 MAX_RATIO = 1e15
 
+# The rules that a value can be held to, in the words of their error messages.
+POSITIVE = "positive and finite"
+NOT_NEGATIVE = "finite and not negative"
+PROBABILITY = "between 0 and 1"
+
 _RULES = {
-    "positive and finite": lambda v: (v > 0) & (v < np.inf),
-    "finite and not negative": lambda v: (v >= 0) & (v < np.inf),
-    "between 0 and 1": lambda v: (v >= 0) & (v <= 1),
+    POSITIVE: lambda v: (v > 0) & (v < np.inf),
+    NOT_NEGATIVE: lambda v: (v >= 0) & (v < np.inf),
+    PROBABILITY: lambda v: (v >= 0) & (v <= 1),
 }
-POSITIVE, NOT_NEGATIVE, PROBABILITY = _RULES
 
 
 def _floats(argument: str, value: ArrayLike) -> Floats:
@@ -31,6 +35,11 @@ def _floats(argument: str, value: ArrayLike) -> Floats:
     if array.ndim > 1:
         raise ValueError(f"{argument} must be a number or a flat list; got shape {array.shape}")
     return array
+
+
+def _read_only(array: Floats, n: int) -> Floats:
+    array.flags.writeable = False
+    return np.broadcast_to(array, n)
 
 
 def number(argument: str, value: Any, rule: str = NOT_NEGATIVE) -> float:
@@ -86,9 +95,15 @@ class Workers:
         if n == 0:
             raise ValueError(f"no workers: {next(iter(lengths))} is empty")
 
-        vars(self).update(names=names, lam=np.broadcast_to(given["lam"], n))
-        for argument, rule in ("lam", POSITIVE), ("mu", POSITIVE), ("p_s", PROBABILITY):
-            vars(self)[argument] = self.each(argument, given[argument], rule)
+        # A frozen dataclass can set its own fields only through `object`.
+        object.__setattr__(self, "names", names)
+        object.__setattr__(self, "lam", _read_only(given["lam"], n))
+        object.__setattr__(self, "mu", _read_only(given["mu"], n))
+        object.__setattr__(self, "p_s", _read_only(given["p_s"], n))
+
+        self._obey("lam", self.lam, POSITIVE)
+        self._obey("mu", self.mu, POSITIVE)
+        self._obey("p_s", self.p_s, PROBABILITY)
         with np.errstate(over="ignore"):
             ratio = self.lam / self.mu
         self.require(
@@ -96,6 +111,10 @@ class Workers:
             f"lam/mu must be between {1 / MAX_RATIO:g} and {MAX_RATIO:g}",
             ratio,
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Copies and pickles bring writeable arrays, so they go through the constructor too."""
+        Workers.__init__(self, state["lam"], state["mu"], state["p_s"], names=state["names"])
 
     def __len__(self) -> int:
         return len(self.lam)
@@ -126,14 +145,26 @@ class Workers:
             raise ValueError(
                 f"unequal lengths: {argument} has {len(array)} values for {len(self)} workers"
             )
-        array.flags.writeable = False
-        array = np.broadcast_to(array, len(self))
-        self.require(_RULES[rule](array), f"{argument} must be {rule}", array)
+        array = _read_only(array, len(self))
+        self._obey(argument, array, rule)
         return array
 
-    def require(self, holds: NDArray[np.bool_], rule: str, values: Floats, hint: str = "") -> None:
+    def _obey(self, argument: str, values: Floats, rule: str) -> None:
+        self.require(_RULES[rule](values), f"{argument} must be {rule}", values)
+
+    def require(self, holds: NDArray[np.bool_], rule: str, values: Floats) -> None:
         """Raise a ValueError that names the first worker for which `holds` is false."""
         if not holds.all():
             i = int(np.argmin(holds))
             name = "" if self.names is None else f" ({self.names[i]!r:.60})"
-            raise ValueError(f"{rule}; worker {i + 1}{name} has {values[i]}{hint}")
+            raise ValueError(f"{rule}; worker {i + 1}{name} has {values[i]}")
+
+
+def require_workers(workers: object) -> None:
+    """Refuse a lookalike, such as a DataFrame, whose values no one has checked."""
+    if not isinstance(workers, Workers):
+        raise ValueError(
+            f"workers must be made by Workers(lam, mu, p_s) or read_workers(path); "
+            f"got {type(workers).__name__}. For a table, write "
+            'Workers(table["lam"], table["mu"], table["p_s"])'
+        )

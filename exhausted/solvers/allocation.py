@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from exhausted.model.chain import utility
 from exhausted.model.workers import Floats, Workers, number
 from exhausted.tables import Row, ShowsAsTable, Table, both_ends
@@ -24,7 +26,9 @@ def tolerance(rho: float, argument: str = "rho") -> float:
 
 def capped_budget(workers: Workers, budget: float) -> float:
     """The budget, cut off where more would add nothing in double precision but might overflow."""
-    return min(budget, 1e18 * float((workers.lam + workers.mu * (workers.mu / workers.lam)).sum()))
+    inverse = workers.mu / workers.lam
+    saturating = workers.lam + workers.mu * inverse * np.maximum(inverse, 1)
+    return min(budget, 1e18 * float(saturating.sum()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

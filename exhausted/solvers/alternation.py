@@ -5,28 +5,34 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.chain import ratio, utility
-from exhausted.model.workers import PROBABILITY, Floats, Workers, number, whole_number
+from exhausted.model.chain import ratio, ratio_in_p, utility
+from exhausted.model.workers import (
+    PROBABILITY,
+    Floats,
+    Workers,
+    number,
+    require_workers,
+    whole_number,
+)
 from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
 from exhausted.solvers.simplicial import WORK_LIMIT, SumOfRatios, branch_and_bound
 
 
 def alpha_problem(workers: Workers, budget: float, p: ArrayLike) -> SumOfRatios:
     """(19) at fixed p, in the shares z = α/C of the budget."""
+    require_workers(workers)
     f, g = ratio(workers.lam / workers.mu, workers.p_s, workers.each("p", p, PROBABILITY))
     powers = (capped_budget(workers, budget) / workers.mu) ** np.arange(4)[:, None]
     return SumOfRatios(workers.mu * np.array(np.broadcast_arrays(*f)) * powers, g * powers, 1, 1)
 
 
 def p_problem(workers: Workers, alpha: Floats) -> SumOfRatios:
-    """(19) at fixed α: `ratio`'s terms, collected by powers of p.
+    """(19) at fixed α.
 
     The simplex Σp ≤ n is the smallest of its shape that holds the box [0, 1]ⁿ.
     """
-    r, x, s = workers.lam / workers.mu, alpha / workers.mu, workers.p_s
-    f = np.array([r, s + x * (1 + s * r), s * x * (1 + x)]) * alpha
-    g = np.array([1 / r + 1 + r + x * r * (r + 2), x * (r + 3 + 2 * x * (r + 1)), x * x * (1 + x)])
-    return SumOfRatios(f, g, len(workers), 1)
+    f, g = ratio_in_p(workers.lam / workers.mu, workers.p_s, alpha / workers.mu)
+    return SumOfRatios(np.array(f) * alpha, np.array(g), len(workers), 1)
 
 
 def alternate(
@@ -43,6 +49,7 @@ def alternate(
     A step that needs more than `work_limit` vertex coordinates ends the search with a GapWarning
     and `converged=False`; at ρ = 1e-3 that is to be expected from four workers up.
     """
+    require_workers(workers)
     budget, rho = capped_budget(workers, number("budget", budget)), tolerance(rho)
     work_limit = whole_number("work_limit", work_limit)
     p = workers.each("start_p", start_p, PROBABILITY).copy()

@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 
 from exhausted.model.chain import utility
-from exhausted.model.workers import Workers, number, whole_number
+from exhausted.model.workers import Workers, number, require_workers, whole_number
 from exhausted.solvers.allocation import Allocation
 
 MAX_POINTS = 20_000_000
@@ -20,6 +20,7 @@ def exhaustive_search(
     split of the budget is tried, including those that leave some unspent. The default grid
     serves up to five workers; one with more than MAX_POINTS points raises ValueError at once.
     """
+    require_workers(workers)
     budget, n = number("budget", budget), len(workers)
     steps, p_steps = whole_number("alpha_steps", alpha_steps), whole_number("p_steps", p_steps)
     # The caps keep the count cheap to compute, and still far above the limit.

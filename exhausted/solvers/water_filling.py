@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exhausted.model.workers import Floats, Workers, number
+from exhausted.model.workers import Floats, Workers, number, require_workers
 from exhausted.solvers.allocation import Allocation
 
 
@@ -23,6 +23,7 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
     Any λ, μ > 0 and any budget C ≥ 0 will do. The KKT conditions prove the result optimal for
     (6), so `upper_bound` equals `utility`; it says nothing about policies with p > 0.
     """
+    require_workers(workers)
     budget = number("budget", budget)
     floor, width = vessels(workers.lam, workers.mu)
     top = floor.max()  # of the floors under water

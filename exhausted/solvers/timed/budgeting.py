@@ -1,13 +1,14 @@
 """Beyond the paper: the best policy that times each probe, under a budget on their mean rate."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exhausted.model.chain import STATES, ceiling
 from exhausted.model.simulation import Policy, Simulation, play
-from exhausted.model.workers import Floats, Workers, number
+from exhausted.model.workers import Floats, Workers, number, require_workers
 from exhausted.solvers.timed.policy_iteration import TIRED, Plans, WaitGrid, evaluate
 from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
@@ -138,10 +139,25 @@ def schedule(workers: Workers, budget: float) -> Schedule:
     The budget is priced, each worker's plan is optimised alone, and at most one worker has to mix
     two plans. Time and memory grow linearly with the workers.
     """
-    budget, mu = number("budget", budget), workers.mu
+    require_workers(workers)
+    budget = number("budget", budget)
     if budget == 0:
         return Schedule(workers, ((),) * len(workers), 0.0, 0.0, 0.0)
-    grid = WaitGrid(workers)
+    # Threads gain nothing on 5 × 5 matrices, and on a busy machine they wait for each other.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _best_schedule(workers, budget)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401 (its own BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _best_schedule(workers: Workers, budget: float) -> Schedule:
+    grid, mu = WaitGrid(workers), workers.mu
     below, above = _bracket(grid, mu, budget)
 
     def rule(i: int, plans: Plans, row: int, share: float) -> Rule:
