@@ -6,7 +6,7 @@ import exhausted as ex
 
 
 def fleet(n):
-    """n mixed workers. Their budget is n."""
+    """n workers with λ ≥ μ. Their budget is n."""
     rng = np.random.default_rng(0)
     mu = rng.uniform(0.5, 2, n)
     return ex.Workers(mu * rng.uniform(1, 8, n), mu, rng.uniform(0, 0.5, n))
@@ -18,7 +18,20 @@ def lookalikes(n, spread, seed=0):
     return ex.Workers(10 * noise[0], noise[1], 0.11 * noise[2])
 
 
-def scip(workers, budget, gap=1e-6, seconds=60):
+def mixed(n):
+    """n workers, of whom about half have λ < μ. Their budget is n."""
+    rng = np.random.default_rng(0)
+    mu = rng.uniform(0.5, 2, n)
+    return ex.Workers(mu * 10 ** rng.uniform(-1, 1, n), mu, rng.uniform(0, 0.5, n))
+
+
+def s_shaped(n, spread, seed=0):
+    """n workers equal to within `spread`, of whom it is best to probe only some."""
+    noise = 1 + spread * np.random.default_rng(seed).uniform(-1, 1, (3, n))
+    return ex.Workers(0.1 * noise[0], noise[1], 0.5 * noise[2])
+
+
+def scip(workers, budget, gap=1e-6, seconds=60, min_rate=0):
     """(19) by SCIP, with p continuous. Returns its value, its bound and its solving time.
 
     The balance equations go in as bilinear constraints, which suits it far better than the ratios.
@@ -30,7 +43,7 @@ def scip(workers, budget, gap=1e-6, seconds=60):
     model.setParams({"limits/gap": gap, "limits/time": seconds})
     rates, utilities = [], []
     for lam, mu, p_s in zip(workers.lam, workers.mu, workers.p_s, strict=True):
-        alpha, risky = model.addVar(ub=budget), model.addVar(ub=budget)  # α and αp
+        alpha, risky = model.addVar(lb=min_rate, ub=budget), model.addVar(ub=budget)  # α and αp
         one, two, three, one_star, two_star = pi = [model.addVar(ub=1) for _ in range(5)]
         model.addCons(risky <= alpha)
         model.addCons(quicksum(pi) == 1)

@@ -9,9 +9,8 @@ from scipy.optimize import brentq, minimize
 import exhausted as ex
 from exhausted.paper import experiments
 from exhausted.paper.settings import Fig5
-from exhausted.solvers.certified import modes as certified
-from exhausted.solvers.certified import price_search
-from exhausted.solvers.certified.best_response import Market
+from exhausted.solvers.certified import price_search, search, solver
+from exhausted.solvers.certified.mode_response import ModeResponder
 from peers import fleet, lookalikes, scip
 from strategies import assert_feasible, systems
 
@@ -36,6 +35,10 @@ def over_all_modes(workers, budget):
         ).x.clip(0)
         best = max(best, ex.utility(workers, budget * shares / max(shares.sum(), 1), p).sum())
     return best
+
+
+def responder(workers):
+    return ModeResponder(workers, np.zeros(len(workers)))
 
 
 def near_thresholds(seed, n):
@@ -89,10 +92,13 @@ def test_several_kinds_that_flip_at_one_price_match_all_their_modes(seed):
     rng, level = np.random.default_rng(seed), 15
     lam = rng.uniform(3, 30, 3)
     ties = [
-        brentq(lambda s, r=r: Market(ex.Workers(r, 1, s)).compare(level)[0][0], 0, 0.5) for r in lam
+        brentq(lambda s, r=r: responder(ex.Workers(r, 1, s)).compare(level)[0][0], 0, 0.5)
+        for r in lam
     ]
     workers = ex.Workers(np.repeat(lam, 2), 1, np.repeat(ties, 2))
-    budget = Market(workers).reply(level, rng.random(6) < 0.5)[1].sum() * rng.uniform(0.98, 1.02)
+    budget = responder(workers).respond(level, rng.random(6) < 0.5).extra.sum() * rng.uniform(
+        0.98, 1.02
+    )
     modes = itertools.product([0, 1], repeat=6)
     best = max(ex.solve(workers, budget, 1e-12, p=p).utility for p in modes)
     assert best <= certified_optimum(workers, budget).upper_bound <= best * (1 + 2e-9)
@@ -163,17 +169,12 @@ def test_fixed_modes_can_leave_the_budget_slack():
 @pytest.mark.parametrize("ticks", [0, 3, 8, 12, 16])
 def test_a_search_cut_short_keeps_a_true_bound(ticks, monkeypatch):
     clock = SimpleNamespace(monotonic=itertools.count().__next__)  # one tick for each look
-    monkeypatch.setattr(certified, "time", clock)
-    monkeypatch.setattr(price_search, "time", clock)
+    for module in solver, search, price_search:
+        monkeypatch.setattr(module, "time", clock)
     with pytest.warns(ex.GapWarning, match="time limit"):
         result = ex.solve(lookalikes(3, 0), 6, 1e-9, time_limit=ticks)
     assert_feasible(result, lookalikes(3, 0), 6)
     assert not result.converged and result.utility - 1e-10 < 0.2395899400 < result.upper_bound
-
-
-def test_a_worker_outside_the_theorems_is_named():
-    with pytest.raises(ValueError, match=r"worker 2 \('Bo'\) has 0.5. Use alternate or exhaustive"):
-        ex.solve(ex.Workers([2, 0.5], 1, names=["Al", "Bo"]), 1)
 
 
 def test_fig5_switches():

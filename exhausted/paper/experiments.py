@@ -59,13 +59,6 @@ def _curve(x: Floats, results: list[Allocation]) -> Curve:
     return Curve(x, *map(np.array, columns))
 
 
-def _certifiable(settings: Fig5 | Fig6) -> bool:
-    return bool(np.all(np.greater_equal(settings.lam, settings.mu)))
-
-
-_NOT_CERTIFIED = "The certified optimum is skipped: its theorems need λ ≥ μ for every worker."
-
-
 def fig4(settings: Fig4) -> Experiment:
     """Water-filling for each q."""
     qs = np.atleast_1d(settings.q)
@@ -86,7 +79,10 @@ def fig5_certified(settings: Fig5) -> Curve:
 
 @lru_cache(maxsize=8)
 def fig5_switches(settings: Fig5) -> list[list[float]]:
-    """For each worker drawn, the values of p_s at which its certified p changes, to 1e-7."""
+    """For each worker drawn, the values of p_s at which its certified p reaches or leaves 1.
+
+    They are found to 1e-7. For λ ≥ μ they are all the changes in p; for λ < μ it may also glide.
+    """
 
     def best(p_s: float, p: Floats | None = None) -> Allocation:
         return solve(settings.workers(p_s), settings.C, MIN_RHO, p=p)
@@ -104,12 +100,12 @@ def fig5_switches(settings: Fig5) -> list[list[float]]:
             hints = [hint for hint in (tie - 1e-8, tie + 1e-8) if low < hint < high]
         while high - low > 1e-7:
             middle = hints.pop() if hints and low < hints[-1] < high else (low + high) / 2
-            unchanged = best(middle).p[worker] == curve.p[k, worker]
+            unchanged = (best(middle).p[worker] == 1) == (curve.p[k, worker] == 1)
             low, high = (middle, high) if unchanged else (low, middle)
         return (low + high) / 2
 
     curve = fig5_certified(settings)
-    changes = np.diff(curve.p[:, :FIG5_PANELS], axis=0).T
+    changes = np.diff(curve.p[:, :FIG5_PANELS] == 1, axis=0).T
     return [[locate(i, int(k)) for k in np.flatnonzero(row)] for i, row in enumerate(changes)]
 
 
@@ -148,10 +144,7 @@ def fig5(settings: Fig5) -> Experiment:
         curves |= {CHAIN: fig5_by_grid(settings, False), PRINTED: fig5_by_grid(settings, True)}
     except ValueError as error:
         skipped.append(f"The paper's procedure is skipped: {error}.")
-    if _certifiable(settings):
-        curves[CERTIFIED] = fig5_certified(settings)
-    else:
-        skipped.append(_NOT_CERTIFIED)
+    curves[CERTIFIED] = fig5_certified(settings)
     return Experiment("p_s", curves, tuple(skipped))
 
 
@@ -192,8 +185,5 @@ def fig6(settings: Fig6) -> Experiment:
         skipped.append("Exhaustive search is skipped: past five workers its grid is too large.")
     else:
         curves[EXHAUSTIVE] = _curve(budgets, [exhaustive_search(workers, C) for C in budgets])
-    if _certifiable(settings):
-        curves[CERTIFIED] = fig6_certified(settings)
-    else:
-        skipped.append(_NOT_CERTIFIED)
+    curves[CERTIFIED] = fig6_certified(settings)
     return Experiment("C", curves, tuple(skipped))

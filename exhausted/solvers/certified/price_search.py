@@ -1,67 +1,106 @@
-"""The search for the price at which the workers' replies spend the budget.
+"""The price of least dual bound.
 
-At any price β, βC plus the workers' surpluses bounds (19) from above. The bound is convex in β,
-and its slope is C minus the demand. Demand jumps where a worker changes mode.
+The bound is convex in β, and its slope is the budget less the demand. So we look for the price at
+which demand meets the budget: by Newton's method where demand is smooth, in a bracket where not.
 """
 
 import time
 from collections.abc import Callable
 from math import inf, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exhausted.model.workers import Floats
-from exhausted.solvers.certified.best_response import Market, Modes
 
-Chooser = Callable[[float], Modes | None]  # the modes at a level; None leaves each worker free
+ROUNDING = 2e-14  # added to every bound, relative to the size of its terms
 
-_ROUNDING = 2e-14  # added to every bound, relative to the size of its terms
+# Newton's last step is taken along each worker's tangent, without asking for new responses.
+_LAST_STEP = 1e-6  # it may move the level by this share at most,
+_LAST_MISS = 1e-4  # and demand by this share of the budget,
+_SPENT = 1e-12  # and must then meet the budget this closely
+_ADJACENT = 1e-15  # levels this close have no float between them worth trying
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 1e3  # of the level, while demand has yet to pass the budget
 
 
-class Quote(NamedTuple):
-    """What the workers do at one level 1/√β."""
+class Response(NamedTuple):
+    """The workers' best responses to one price."""
+
+    choices: NDArray[Any]  # each worker's discrete choice: where it changes, its rate may jump
+    extra: Floats
+    slopes: Floats  # of `extra` against the level
+    surplus: float
+
+
+class DualPoint(NamedTuple):
+    """The dual problem at one price."""
 
     level: float
-    modes: Modes
-    alpha: Floats
+    choices: NDArray[Any]
+    extra: Floats
     demand: float
     utility: float
     bound: float
 
 
-class Clearing(NamedTuple):
-    """The end of a search. `below` and `above` differ in their modes if no price clears."""
+class DualOptimum(NamedTuple):
+    """The end of a search. Demand is within the budget at `below`, and exceeds it at `above`.
+
+    They are one and the same point if the search ended without a jump in demand.
+    """
 
     bound: float
     level: float
-    below: Quote
-    above: Quote
-    alpha: Floats  # within the budget, and the best for `modes` if both sides agree on them
-
-    @property
-    def modes(self) -> Modes:
-        """The modes below the price. A worker who is not probed there has no say."""
-        return np.where(self.below.alpha > 0, self.below.modes, self.above.modes)
-
-    def rounded(self, budget: float) -> Modes:
-        """Modes between the two sides of the price, with the demand nearest to the budget."""
-        modes = self.modes
-        flips = np.flatnonzero(modes != self.above.modes)
-        jumps = np.abs(self.above.alpha[flips] - self.below.alpha[flips])
-        order = np.argsort(jumps, kind="stable")
-        demand = np.cumsum(np.append(self.below.demand, jumps[order]))
-        modes[flips[order[: np.abs(demand - budget).argmin()]]] ^= True
-        return modes
+    below: DualPoint
+    above: DualPoint
+    extra: Floats  # feasible, and optimal if the two sides make the same choices
 
 
-def _next_level(below: Quote | None, above: Quote | None, guess: float, trusted: bool) -> float:
+def dual_bound(surplus: float, level: float, budget: float, demand: float) -> float:
+    """Σ surplus + βC, raised by more than rounding can have lowered it."""
+    price = level**-2
+    return (surplus + price * budget) * (1 + ROUNDING) + ROUNDING * price * demand
+
+
+def share_of_jump(below: DualPoint, above: DualPoint, budget: float) -> float:
+    """How far from `below` towards `above` a mixture of the two spends the budget."""
+    return (budget - below.demand) / (above.demand - below.demand)
+
+
+def _last_newton_step(
+    point: DualPoint, slopes: Floats, step: float, budget: float, enough: float
+) -> Floats | None:
+    """Rates that spend the budget, if `step` is so small that the bound is already its least."""
+    miss, price = budget - point.demand, point.level**-2
+    still_to_gain = price * (miss * step / point.level + ROUNDING * point.demand)  # to second order
+    small = abs(step) < _LAST_STEP * point.level and abs(miss) < _LAST_MISS * budget
+    if not (small and still_to_gain < enough):
+        return None
+    moved = np.maximum(point.extra + step * slopes, 0)
+    return moved if abs(moved.sum() - budget) <= _SPENT * budget else None
+
+
+def _bracket_is_tight(
+    below: DualPoint, above: DualPoint, budget: float, bound: float, enough: float
+) -> bool:
+    """No price gives a bound under the utility of the two sides' mixture, so that is the target."""
+    mixed = below.utility + share_of_jump(below, above, budget) * (above.utility - below.utility)
+    return bound - mixed <= enough or above.level < below.level * (1 + _ADJACENT)
+
+
+def _next_level(
+    below: DualPoint | None, above: DualPoint | None, newton: float, converging: bool
+) -> float:
+    """Newton's level while it converges and stays in the bracket, and a safer one otherwise."""
     if above is None:
         assert below is not None
-        return min(max(guess, below.level * (1 if trusted else 1.5)), 1e3 * below.level)
-    low, high = below.level if below else 1, above.level  # nobody is probed at level 1
-    if trusted and low < guess < high:
-        return guess
+        least = below.level * (1 if converging else _LEAST_GROWTH)
+        return min(max(newton, least), _MOST_GROWTH * below.level)
+    # At level 1 a probe costs a whole task, so the answer is hardly ever lower.
+    low, high = below.level if below else min(1, above.level / 2), above.level
+    if converging and low < newton < high:
+        return newton
     if below and high < 4 * low:
         # Where the bound's two tangents cross, which homes in on a jump in demand.
         price = (above.utility - below.utility) / (above.demand - below.demand)
@@ -70,54 +109,59 @@ def _next_level(below: Quote | None, above: Quote | None, guess: float, trusted:
     return sqrt(low * high)
 
 
-def clear(
-    market: Market,
+def minimise_dual(
+    respond: Callable[[float], Response],
     budget: float,
-    choose: Chooser,
     level: float,
     accuracy: float,
     *,
     cutoff: float = -inf,
     deadline: float = inf,
-) -> Clearing:
-    """Lower the bound to within a relative `accuracy` of its least value, starting at `level`.
+) -> DualOptimum:
+    """Lower the dual bound to within a relative `accuracy` of its least, starting at `level`.
 
     Stops early once the bound is below `cutoff`, or at `deadline`. The bound is valid regardless.
     """
-    below = above = last = best = None
-    miss = inf
+    below = above = previous = best = None
+    least_miss = inf
     while True:
-        modes, alpha, slopes, surplus = market.reply(level, choose(level))
-        price, demand = level**-2, float(alpha.sum())
-        bound = (surplus + price * budget) * (1 + _ROUNDING) + _ROUNDING * price * demand
-        quote = Quote(level, modes, alpha, demand, surplus + price * demand, bound)
-        best = quote if best is None or bound < best.bound else best
-        below, above = (quote, above) if demand <= budget else (below, quote)
+        choices, extra, slopes, surplus = respond(level)
+        price, demand = level**-2, float(extra.sum())
+        bound = dual_bound(surplus, level, budget, demand)
+        point = DualPoint(level, choices, extra, demand, surplus + price * demand, bound)
+        if best is None or bound < best.bound:
+            best = point
+        if demand <= budget:
+            below = point
+        else:
+            above = point
 
-        spare, slope, enough = budget - demand, float(slopes.sum()), accuracy * best.bound
-        step = spare / slope if slope > 0 else inf
-        gap = price * (spare * step / level + _ROUNDING * demand)  # to second order
-        if gap < enough and abs(step) < 1e-6 * level and abs(spare) < 1e-4 * budget:
-            # Newton's step is small enough to take along each worker's own slope.
-            moved = np.maximum(alpha + step * slopes, 0)
-            if abs(moved.sum() - budget) <= 1e-12 * budget:
-                return Clearing(best.bound, level + step, quote, quote, moved)
-        if 0 <= price * spare <= _ROUNDING * bound:  # the rest of the budget is worth nothing
-            return Clearing(best.bound, level, quote, quote, alpha)
+        miss, slope, enough = budget - demand, float(slopes.sum()), accuracy * best.bound
+        step = miss / slope if slope > 0 else inf
+        cut_short = best.bound <= cutoff or time.monotonic() > deadline
 
-        stopped = best.bound <= cutoff or time.monotonic() > deadline
+        # The search ends in one of four ways. Demand meets the budget:
+        moved = _last_newton_step(point, slopes, step, budget, enough)
+        if moved is not None:
+            return DualOptimum(best.bound, level + step, point, point, moved)
+        # The rest of the budget is worth nothing:
+        if 0 <= price * miss <= ROUNDING * bound:
+            return DualOptimum(best.bound, level, point, point, extra)
+        # Demand jumps across the budget, as far as we need or may look:
         if below and above:
-            share = (budget - below.demand) / (above.demand - below.demand)
-            mixed = below.utility + share * (above.utility - below.utility)
-            if stopped or best.bound - mixed <= enough or above.level < below.level * (1 + 1e-15):
-                alpha = below.alpha + share * (above.alpha - below.alpha)
-                return Clearing(best.bound, best.level, below, above, alpha)
-        elif stopped:
-            return Clearing(best.bound, level, quote, quote, alpha * (budget / max(demand, budget)))
+            if cut_short or _bracket_is_tight(below, above, budget, best.bound, enough):
+                share = share_of_jump(below, above, budget)
+                mixture = below.extra + share * (above.extra - below.extra)
+                return DualOptimum(best.bound, best.level, below, above, mixture)
+        # Or we are cut short before there is a bracket:
+        elif cut_short:
+            scaled = extra * (budget / max(demand, budget))
+            return DualOptimum(best.bound, level, point, point, scaled)
 
-        if last and not np.array_equal(modes, last.modes):
-            # Changes of mode add to demand, and no worker's own slope knows of them.
-            step = spare / max(slope, (demand - last.demand) / (level - last.level), 1e-300)
-        trusted = abs(spare) < miss / 2 and level + step != level
-        level = _next_level(below, above, level + step, trusted)
-        last, miss = quote, min(miss, abs(spare))
+        if previous and not np.array_equal(choices, previous.choices):
+            # Changed choices add to demand, and no worker's own slope knows of them.
+            secant = (demand - previous.demand) / (level - previous.level)
+            step = miss / max(slope, secant) if max(slope, secant) > 0 else miss * inf
+        converging = abs(miss) < least_miss / 2 and level + step != level
+        level = _next_level(below, above, level + step, converging)
+        previous, least_miss = point, min(least_miss, abs(miss))

@@ -1,0 +1,248 @@
+"""The search for any λ and μ: one price, and where that leaves a gap, branching on the rates.
+
+A gap means that some worker's rate jumps at the price, so we cut its range in two. Similar workers
+jump together, and cutting one's range would only let the next take its place. So they form a
+group, and the cut applies to the k-th highest rate in it, whoever has that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exhausted.model.workers import Floats
+from exhausted.solvers.certified.price_search import (
+    DualOptimum,
+    Response,
+    dual_bound,
+    share_of_jump,
+)
+from exhausted.solvers.certified.rate_response import Curves, RateResponder
+from exhausted.solvers.certified.search import BLOCK, Search, blocks
+
+Indices = NDArray[np.intp]
+
+_SIMILAR = 0.05  # the relative difference in each parameter that a group allows
+_PROOFS = 20  # at a node; each but the last has found better rates than were guessed
+_POLISH_STEPS = 4
+
+
+class Group(NamedTuple):
+    """Similar workers. The k-th highest of their extra rates lies between low[k] and high[k]."""
+
+    members: Indices
+    low: Floats
+    high: Floats
+
+
+def _assign(surplus: Floats, seats: Indices) -> Indices:
+    """The range that each worker takes, for most total surplus. Range j holds seats[j] workers.
+
+    `surplus` has a row for each range, lowest rates first, and a column for each worker.
+    """
+    taken = np.empty(surplus.shape[1], np.intp)
+    taken[np.argsort(surplus[-1] - surplus[0], kind="stable")] = np.repeat(range(len(seats)), seats)
+    while len(seats) > 2:  # for two ranges, sorting is exact
+        from scipy.optimize import linear_sum_assignment
+
+        # Any improvement is a cycle of moves between ranges, each best made by who gains most.
+        gain = surplus - surplus[taken, np.arange(len(taken))]
+        movers = np.unique(
+            [np.where(taken == j, gain, -np.inf).argmax(axis=1) for j in range(len(seats))]
+        )
+        gains = gain[np.ix_(taken[movers], movers)]
+        seat, mover = linear_sum_assignment(gains, maximize=True)
+        if gains[seat, mover].sum() <= 1e-15 * np.abs(surplus[:, movers]).max():
+            break
+        taken[movers[mover]] = taken[movers[seat]]
+    return taken
+
+
+class _Relaxation:
+    """The dual problem at a node. It has a curve for each worker and each range open to it."""
+
+    def __init__(self, search: Search, curves: Curves, groups: list[Group]) -> None:
+        self.search, self.n = search, len(curves.r)
+        alone = np.ones(self.n, bool)
+        for group in groups:
+            alone[group.members] = False
+        self.alone = np.flatnonzero(alone)
+        owners, lows = [self.alone], [np.zeros(len(self.alone))]
+        highs = [np.full(len(self.alone), np.inf)]
+        self.groups = []
+        for members, low, high in groups:
+            ranges, seats = np.unique([low, high], axis=1, return_counts=True)
+            first = sum(map(len, owners))
+            rows = first + np.arange(len(seats) * len(members)).reshape(len(seats), -1)
+            self.groups.append((members, rows, seats))
+            owners.append(np.tile(members, len(seats)))
+            lows.append(np.repeat(ranges[0], len(members)))
+            highs.append(np.repeat(ranges[1], len(members)))
+        self.owner, low = np.concatenate(owners), np.concatenate(lows)
+        unclaimed = search.spare - sum(group.low.sum() for group in groups)
+        high = np.minimum(np.concatenate(highs), low + unclaimed)
+
+        columns = min(max(BLOCK // 16 // len(low), 12), 64)
+        self.cuts = list(blocks(len(low), BLOCK // 4))
+        self.responders = [
+            RateResponder(curves.take(self.owner[cut]), low[cut], high[cut], columns)
+            for cut in self.cuts
+        ]
+
+    def _choose(self, surplus: Floats) -> Indices:
+        """The curve that each worker takes."""
+        chosen = np.empty(self.n, np.intp)
+        chosen[self.alone] = np.arange(len(self.alone))
+        for members, rows, seats in self.groups:
+            chosen[members] = rows[_assign(surplus[rows], seats), np.arange(len(members))]
+        return chosen
+
+    def respond(self, level: float) -> Response:
+        extra, slopes, surplus = np.concatenate([r.guess(level) for r in self.responders], axis=1)
+        chosen = self._choose(surplus)
+        moving = slopes[chosen] > 0
+        return Response(2 * chosen + moving, extra[chosen], slopes[chosen], surplus[chosen].sum())
+
+    def prove(self, level: float, slack: Floats) -> tuple[float, float]:
+        """The dual bound at this price: from the best rates found, and as proved."""
+        search = self.search
+        proofs = [
+            responder.prove(level, slack[self.owner[cut]], search.out_of_time)
+            for cut, responder in zip(self.cuts, self.responders, strict=True)
+        ]
+        found, proved = (
+            dual_bound(
+                float(surplus[self._choose(surplus)].sum()), level, search.spare, search.spare
+            )
+            for surplus in np.concatenate(proofs, axis=1)
+        )
+        return found, proved
+
+
+def _by_rank(dual: DualOptimum, groups: list[Group]) -> Floats:
+    """The rates above the price, handed out within each group in the order of those below it."""
+    above = dual.above.extra.copy()
+    for members, _, _ in groups:
+        order = members[np.argsort(dual.below.extra[members], kind="stable")]
+        above[order] = np.sort(above[members])
+    return above
+
+
+def _similar(curves: Curves, worker: int) -> NDArray[np.bool_]:
+    def close(values: Floats, atol: float = 0) -> NDArray[np.bool_]:
+        return np.abs(values - values[worker]) <= _SIMILAR * values[worker] + atol
+
+    r, s, mu, minimum, p = curves
+    similar = close(r) & close(mu) & close(s, atol=_SIMILAR / 10)
+    similar &= close(minimum, atol=_SIMILAR * mu[worker])
+    return similar if p is None else similar & close(p)
+
+
+def _split(
+    curves: Curves, groups: list[Group], dual: DualOptimum, spare: float
+) -> list[list[Group]]:
+    """Two nodes that part the two sides of the price, at the largest jump between them."""
+    if dual.below is dual.above:
+        return []
+    worker = int((_by_rank(dual, groups) - dual.below.extra).argmax())
+    others = [group for group in groups if worker not in group.members]
+    if len(others) < len(groups):
+        (group,) = (group for group in groups if worker in group.members)
+    else:
+        similar = _similar(curves, worker)
+        for other in others:
+            similar[other.members] = False
+        members = np.flatnonzero(similar)
+        group = Group(members, np.zeros(len(members)), np.full(len(members), spare))
+
+    below, above = (-np.sort(-side.extra[group.members]) for side in (dual.below, dual.above))
+    jumps = above - below
+    ranks = np.flatnonzero(jumps >= jumps.max() / 2)
+    # The rank at which the budget would run out if these jumped one after another.
+    reach = share_of_jump(dual.below, dual.above, spare) * len(ranks)
+    whole = min(int(reach), len(ranks) - 1)
+    if not len(ranks):
+        return []
+    k = ranks[whole]
+    cut = below[k] + jumps[k] * np.clip(reach - whole, 0.25, 0.75)
+    if not below[k] < cut < above[k]:
+        return []
+    rank = np.arange(len(jumps))
+    lower = group._replace(high=np.where(rank >= k, np.minimum(group.high, cut), group.high))
+    higher = group._replace(low=np.where(rank <= k, np.maximum(group.low, cut), group.low))
+    children = [*others, lower], [*others, higher]
+    return [child for child in children if sum(group.low.sum() for group in child) <= spare]
+
+
+def _polish(search: Search, curves: Curves, extra: Floats) -> None:
+    """Newton's method on the KKT conditions of the workers who have extra probes."""
+    for _ in range(_POLISH_STEPS):
+        free = np.flatnonzero(extra > 0)
+        parts = [curves.take(free[cut]).derivatives(extra[free[cut]]) for cut in blocks(len(free))]
+        if not parts:
+            return
+        _, first, second = np.concatenate(parts, axis=1)
+        price = (search.spare - extra.sum() + (first / second).sum()) / (1 / second).sum()
+        if not 0 < price < np.inf:
+            return
+        extra = extra.copy()
+        extra[free] = np.maximum(extra[free] + (price - first) / second, 0)
+        before = search.utility
+        _offer(search, curves, extra, price**-0.5)
+        if before <= search.utility <= before * (1 + search.accuracy):
+            return
+
+
+def _offer(search: Search, curves: Curves, extra: Floats, level: float) -> None:
+    extra = search.within_budget(extra)
+    p = np.concatenate([curves.take(cut).best_p(extra[cut]) for cut in blocks(len(extra))])
+    search.offer(extra, p, level)
+
+
+def _round(search: Search, curves: Curves, groups: list[Group], dual: DualOptimum) -> None:
+    """Let workers jump one after another until the budget runs out, and polish the result."""
+    below = dual.below.extra
+    jumps = _by_rank(dual, groups) - below
+    order = np.argsort(jumps, kind="stable")
+    shares = np.empty_like(jumps)
+    left = search.spare - dual.below.demand - (np.cumsum(jumps[order]) - jumps[order])
+    shares[order] = np.where(jumps[order] > 0, np.clip(left / jumps[order], 0, 1), 1)
+    _offer(search, curves, below + shares * jumps, dual.level)
+    _polish(search, curves, below + shares.round() * jumps)
+
+
+@np.errstate(all="ignore")  # a step or a bound that is NaN or infinite is passed over
+def search_rates(search: Search, p: Floats | None) -> float:
+    """Find the best allocation, at the given `p` if there is one. Returns the upper bound."""
+    curves, n = Curves.of(search.workers, search.minimum, p), len(search.workers)
+
+    def explore(groups: list[Group], level: float) -> tuple[float, float, list[list[Group]]]:
+        relaxation, bound = _Relaxation(search, curves, groups), np.inf
+        for _ in range(_PROOFS):
+            # Half of ρ is left to the proofs' slack.
+            dual = search.minimise_dual(
+                relaxation.respond, level, search.utility * (1 + search.rho / 2)
+            )
+            level = dual.level
+            _offer(search, curves, dual.extra, level)
+            if dual.below is not dual.above and dual.bound > search.utility * (
+                1 + 2 * search.accuracy
+            ):
+                _round(search, curves, groups, dual)
+            slack = np.full(n, search.rho / 3 * search.utility / n)
+            found, proved = relaxation.prove(level, slack)
+            bound = min(bound, proved)
+            well_guessed = found <= dual.bound + search.rho / 8 * search.utility
+            if bound <= search.cutoff or well_guessed or search.out_of_time():
+                break
+        return (
+            bound,
+            level,
+            _split(curves, groups, dual, search.spare) if bound > search.cutoff else [],
+        )
+
+    # A first price: half of what a probe yields when all get the same.
+    _offer(search, curves, np.full(n, search.spare / n), 1)
+    search.level = (2 * search.alpha.sum() / search.utility) ** 0.5
+    bound, level, children = explore([], search.level)
+    return search.branch_and_bound(children, bound, level, explore)
