@@ -1,43 +1,49 @@
 """JupyterLab in a real Chromium. Screenshots go to build/screenshots."""
 
+import base64
 import os
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from exhausted.commands.notebooks import shipped
+from exhausted.views import widgets
 
 SCREENSHOTS = Path(__file__).parents[1] / "build/screenshots"
-PATIENCE = 300_000  # ms
+PATIENCE = 60_000  # ms
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+CELLS = [
+    "import exhausted as ex\nfrom exhausted.views import widgets",
+    "widgets.fig4()",
+    "widgets.fig6(timed=True)",
+    """names = ["Ann", "<b>$x$</b>", "Cy"]
+team = ex.Workers([2.537e-3, 1 / 300, 7e-3], [1e-3, 1.1e-3, 0.9e-3], [1 / 3, 0.7, 0.123], names=names)
+live = ex.explore(team, 0.01 / 3)
+live""",
+]
+expect.set_options(timeout=20_000)
 
 
-@pytest.fixture
-def lab(tmp_path, chromium):
+@contextmanager
+def serving(command, home):
+    """A server of our own, which reads none of the user's settings. Yields its address."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"]
-    options += [
-        "--IdentityProvider.token=test",
-        "--expose-app-in-browser",
-        "--LabApp.news_url=None",
-    ]
+    options += ["--IdentityProvider.token=test", "--expose-app-in-browser"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    options += ["--LabApp.extension_manager=readonly"]
-    private = {
-        f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")
-    }
-    settings = tmp_path / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
+    options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    private = {f"JUPYTER_{kind}_DIR": str(home / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    settings = home / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
-    server = subprocess.Popen(
-        [sys.executable, "-m", "exhausted", "lab", tmp_path / "mine", "--", *options],
-        env=os.environ | private,
-    )
+    server = subprocess.Popen([sys.executable, "-m", *command, *options], env=os.environ | private)
     try:
         for _ in range(600):
             with socket.socket() as probe:
@@ -50,59 +56,188 @@ def lab(tmp_path, chromium):
         server.wait(60)
 
 
-def test_sliders_change_the_figures_in_jupyterlab(browser, lab, tmp_path):
-    name = shipped()[4].name
-    page = browser.new_page(viewport={"width": 1150, "height": 950})
-    page.set_default_timeout(PATIENCE)
-    page.goto(f"{lab}/doc/tree/{name}?token=test")
-    notebook = "window.jupyterapp?.shell.currentWidget"
-    page.wait_for_function(f"{notebook}?.sessionContext?.session?.kernel?.status === 'idle'")
-    assert "model not found" not in page.content()
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+class Tab:
+    """One notebook, open in JupyterLab."""
 
-    def scroll_to(text):
-        page.evaluate(f"""text => {{
-            const cells = {notebook}.content;
+    def __init__(self, browser, address, path):
+        self.path = path
+        self.page = browser.new_page(viewport={"width": 1150, "height": 950})
+        self.page.set_default_timeout(PATIENCE)
+        self.page.goto(f"{address}/doc/tree/{path.name}?token=test")
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
+        self.page.wait_for_function(
+            f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status == 'idle'"
+        )
+
+    def command(self, name):
+        self.page.evaluate("name => jupyterapp.commands.execute(name).then(() => null)", name)
+
+    def python(self, code):
+        """Run `code` in the kernel, outside any cell. It must not fail."""
+        reply = self.page.evaluate(f"""code => {NOTEBOOK}.sessionContext.session.kernel
+            .requestExecute({{code}}).done.then(reply => reply.content)""", code)  # fmt: skip
+        assert reply["status"] == "ok", reply["evalue"]
+
+    def cell(self, text):
+        """Scroll to the first cell that holds `text`, and make it the active one."""
+        self.page.evaluate(f"""text => {{
+            const cells = {NOTEBOOK}.content;
             const index = cells.widgets.findIndex(c => c.model.sharedModel.source.includes(text));
+            cells.activeCellIndex = index;
             return cells.scrollToItem(index, "start");
         }}""", text)  # fmt: skip
-        return page.locator(".jp-Cell", has_text=text)
+        return self.page.locator(".jp-Cell.jp-mod-active")
 
-    for figure, labels in (
-        (4, ["mean λ", "μ", "C", "q"]),
-        (5, ["λ₁", "μ₂", "C", "p_s"]),
-        (6, ["λ₃", "μ₁", "C", "p_s"]),
-    ):
-        cell = scroll_to(f"widgets.fig{figure}()")
-        image, text = cell.locator("img.widget-image"), cell.locator(".widget-html-content")
-        expect(text).to_contain_text("utility", timeout=PATIENCE)
-        start = text.text_content()
-        page.set_default_timeout(60_000)
-        for label in labels:
-            before = image.screenshot()
-            slider = cell.locator(".widget-slider").filter(has=page.get_by_text(label, exact=True))
-            source = image.get_attribute("src")
-            handle = slider.locator(".noUi-handle")
-            handle.hover()
-            box = handle.bounding_box()
-            page.mouse.down()
-            page.mouse.move(
-                box["x"] + box["width"] / 2 + (-25 if label == "q" else 8), box["y"], steps=3
-            )
-            page.mouse.up()
-            expect(image).not_to_have_attribute("src", source, timeout=60_000)
-            expect(image).to_be_visible()
-            assert image.screenshot() != before
-        cell.locator(".jp-OutputArea-output").screenshot(path=SCREENSHOTS / f"live-fig{figure}.png")
-        cell.get_by_text("Back to the paper's values").click()
-        expect(text).to_have_text(start, timeout=60_000)
+    def grab(self, cell, name):
+        """Press on the slider of that accessible name. Returns a function that drags it."""
+        handle = cell.get_by_role("slider", name=name)
+        handle.hover()
+        box = handle.bounding_box()
+        self.page.mouse.down()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        return lambda pixels: self.page.mouse.move(x + pixels, y)
 
-    scroll_to("**Exercise 1**")
-    expect(page.get_by_text("Workers 9 and 10 are left out").last).to_be_hidden()
-    expect(page.locator(".jp-InputPlaceholder", has_text="Solution 1")).to_be_visible()
-    page.screenshot(path=SCREENSHOTS / "exercises.png")
-    assert page.locator("[data-mime-type*=stderr]").count() == 0
+    def drag(self, cell, name, pixels):
+        self.grab(cell, name)(pixels)
+        self.page.mouse.up()
 
-    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => null)")
-    saved = (tmp_path / "mine" / name).read_text(encoding="utf-8")
-    assert "VBox" not in saved and "widget-view" not in saved and "has sliders" not in saved
+    def saved_outputs(self, text):
+        self.command("docmanager:save")
+        return next(c.outputs for c in nbformat.read(self.path, 4).cells if text in c.source)
+
+    def reopen(self, kernel):
+        if kernel == "new":
+            self.page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
+        self.page.reload()
+        self.wait_until_idle()
+
+
+def shown_png(cell):
+    return base64.b64decode(cell.locator("img:visible").get_attribute("src").partition(",")[2])
+
+
+@pytest.fixture(scope="module")
+def plain_lab(browser, tmp_path_factory):
+    """CELLS, run in a JupyterLab that has nothing of ours. The tests below share it, in order."""
+    home = tmp_path_factory.mktemp("plain")
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, home / "live.ipynb")
+    with serving(["jupyterlab", f"--ServerApp.root_dir={home}"], home) as address:
+        tab = Tab(browser, address, home / "live.ipynb")
+        tab.command("notebook:run-all-cells")
+        yield tab
+        tab.page.close()
+
+
+def test_the_picture_follows_a_drag_and_leaves_no_backlog(plain_lab):
+    tab, cell = plain_lab, plain_lab.cell("fig6(timed")
+    picture = cell.get_by_role("img", name="the best utility rises from 0")
+    source = picture.get_attribute("src")
+    move = tab.grab(cell, "μ₁, exhaustion rate of worker 1")
+    move(10)
+    expect(picture).not_to_have_attribute("src", source)  # and the button is still down
+
+    # Sixty moves at once, each of which would take a slow redraw.
+    tab.page.evaluate("""() => {
+        window.seen = [];
+        new MutationObserver(() => {
+            const cell = document.querySelector(".jp-Cell.jp-mod-active");
+            seen.push([cell.querySelector("em").textContent, cell.innerText.includes("Working")]);
+        }).observe(document.body, {childList: true, subtree: true});
+    }""")
+    handle = cell.get_by_role("slider", name="μ₁").bounding_box()
+    tab.page.evaluate("""async ({x, y}) => {
+        for (let k = 1; k <= 60; k++) {
+            const move = {clientX: x + 5 * k, clientY: y, buttons: 1, bubbles: true};
+            document.documentElement.dispatchEvent(new MouseEvent("mousemove", move));
+            await new Promise(resolve => queueMicrotask(resolve));
+        }
+    }""", handle)  # fmt: skip
+    tab.page.mouse.up()
+    expect(cell).to_contain_text("μ₁ = 10,")
+    settings, working = zip(*tab.page.evaluate("seen"), strict=True)
+    assert len(set(settings)) <= 5 and any(working)
+    assert shown_png(cell) == widgets.fig6(timed=True).frame(mu1=10).png
+    cell.get_by_text("Back to the paper's values").click()
+    expect(picture).to_have_attribute("src", source)
+
+
+def test_explore_rounds_nothing_in_a_browser(plain_lab):
+    tab, cell = plain_lab, plain_lab.cell("ex.explore")
+    cell.get_by_role("combobox", name="worker").select_option(index=1)
+    expect(cell).to_contain_text("Worker <b>$x$</b> gets")
+    tab.drag(cell, "λ, recovery rate", -40)
+    expect(cell).not_to_contain_text("λ = 0.00333333")
+    cell.locator(".jp-Cell-outputArea").screenshot(path=SCREENSHOTS / "explore.png")
+    tab.python("""
+assert (live.workers.lam != team.lam).tolist() == [False, True, False], live.workers
+assert (live.workers.mu == team.mu).all() and (live.workers.p_s == team.p_s).all()
+assert live.budget == live.controls["C"].value == 0.01 / 3, live.budget
+live.controls["C"].value = 1 / 7""")
+    expect(cell).to_contain_text("Here C = 0.142857")
+    expect(cell.locator(".widget-readout").first).to_have_text("0.1429")
+    tab.drag(cell, "p_s", 300)  # any echo of the budget arrives before this
+    expect(cell).to_contain_text("p_s = 1.")
+    tab.python("assert live.budget == 1 / 7, live.budget")
+
+
+def test_a_plain_jupyterlab_saves_the_picture_as_it_was_left(plain_lab):
+    tab, cell = plain_lab, plain_lab.cell("fig4()")
+    expect(cell.get_by_text("To get sliders")).to_be_hidden()
+    tab.drag(cell, "q, each", -300)
+    expect(cell).to_contain_text("q = 0.5,")
+    cell.locator(".jp-Cell-outputArea").screenshot(path=SCREENSHOTS / "live-fig4.png")
+    left = widgets.fig4().frame(q=0.5)
+    _, picture, caption = tab.saved_outputs("fig4()")
+    assert base64.b64decode(picture.data["image/png"]) == left.png
+    assert left.text in caption.data["text/plain"] and "q = 0.5," in caption.data["text/plain"]
+    assert tab.page.locator("[data-mime-type*=stderr]").count() == 0
+
+    # Under the same kernel the sliders come back, and still move the one picture.
+    tab.reopen(kernel="same")
+    cell = tab.cell("fig4()")
+    tab.drag(cell, "q, each", 300)
+    expect(cell).to_contain_text("q = 1,")
+    assert shown_png(cell) == widgets.fig4().frame(q=1).png
+
+    tab.reopen(kernel="new")
+    cell = tab.cell("fig4()")
+    expect(cell.get_by_text("model not found")).to_be_attached()
+    expect(cell.get_by_text("model not found")).to_be_hidden()
+    expect(cell.get_by_text("To get sliders")).to_be_visible()
+    assert shown_png(cell) == left.png and "q = 0.5," in cell.inner_text()
+    tab.page.screenshot(path=SCREENSHOTS / "reopened.png")
+
+
+def test_an_edited_parameter_and_a_saved_drag_in_notebook_04(browser, tmp_path):
+    with serving(["exhausted", "lab", tmp_path / "mine", "--"], tmp_path) as address:
+        tab = Tab(browser, address, tmp_path / "mine/04_moderately_efficient.ipynb")
+        expect(tab.cell("widgets.one_worker()")).to_contain_text("Run All Cells")
+        tab.command("notebook:run-all-cells")
+
+        tab.page.evaluate(f"""() => {{
+            const cells = {NOTEBOOK}.content.widgets.map(cell => cell.model);
+            const text = cells.find(c => c.getMetadata("tags")?.includes("parameters")).sharedModel;
+            text.source = text.source.replace(/^C = \\S+/m, "C = 2");
+        }}""")
+        tab.cell("\nC = 2 ")
+        tab.command("notebook:run-cell")
+        tab.cell("## Your system")
+        for _ in range(2):  # its heading, and the cell that solves
+            tab.command("notebook:run-cell-and-select-next")
+        expect(tab.page.get_by_text("utility 0.58053").first).to_be_attached()
+
+        tab.cell("**Exercise 1**")
+        expect(tab.page.locator("details", has_text="Solution 1").locator("p").first).to_be_hidden()
+        cell = tab.cell("widgets.one_worker()")
+        tab.drag(cell, "p_s", -100)
+        expect(cell).to_contain_text("p_s = 0,")
+        tab.saved_outputs("widgets.one_worker()")
+        tab.reopen(kernel="new")
+        cell = tab.cell("widgets.one_worker()")
+        expect(cell.get_by_text("To get sliders")).to_be_visible()
+        assert shown_png(cell) == widgets.one_worker().frame(p_s=0).png
+        tab.page.close()

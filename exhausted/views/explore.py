@@ -45,7 +45,7 @@ class Explorer(Live):
 
         row = {
             "worker": Slider("worker", "the worker to change", 1, 1, len(workers), 1),
-            "C": Slider("C", "probe budget", budget, low, high, None),
+            "C": Slider("C", "probe budget", budget, low, high, None, "open"),
         }
         stops = {max(low, float(f"{C:.3g}")) for C in self._budgets[:-1]} | {budget, high}
         description = None
@@ -113,8 +113,8 @@ class Explorer(Live):
             lam, mu, p_s = (float(getattr(self._given, name)[i]) for name in _COLUMNS)
             low, high = min(lam, mu) / 10, max(lam, mu) * 10
             sliders = {
-                "lam": Slider("λ", "recovery rate", lam, low, high, None, log=True),
-                "mu": Slider("μ", "exhaustion rate", mu, low, high, None, log=True),
+                "lam": Slider("λ", "recovery rate", lam, low, high, None, "log"),
+                "mu": Slider("μ", "exhaustion rate", mu, low, high, None, "log"),
                 "p_s": success(p_s)._replace(step=None),
             }
             edit = partial(self._edit, i)

@@ -3,7 +3,9 @@
 They are not widgets, so a notebook is saved with the picture as it was left.
 """
 
+import html
 import os
+from base64 import b64encode
 from typing import Any, Literal, NamedTuple
 
 from IPython import get_ipython
@@ -42,6 +44,15 @@ def front_end() -> Literal["notebook", "voila", "headless"]:
     return "voila" if "VOILA_BASE_URL" in os.environ else "headless"
 
 
+def image(frame: Frame) -> str:
+    """The picture as HTML, with its alt text."""
+    return (
+        f'<img src="data:image/png;base64,{b64encode(frame.png).decode()}" '
+        f'alt="{html.escape(frame.alt)}" width="{frame.width}" height="{frame.height}" '
+        'style="max-width:100%;height:auto">'
+    )
+
+
 def caption(frame: Frame, note: str = "") -> str:
     """The sentence of numbers and the values that gave it, as HTML."""
     return f"<p>{_html(frame.text)}</p><p><em>Here {_html(frame.setting)}.{note}</em></p>"
@@ -62,14 +73,16 @@ class Outputs:
         about: dict[str, Any] = {"image/png": {"alt": frame.alt, "width": frame.width}}
         if self._description:
             about["exhausted"] = self._description
+        picture = {"image/png": frame.png, "text/plain": frame.alt}
         if self._live:
+            picture["text/html"] = image(frame)  # JupyterLab ignores a PNG's alt text
             words = caption(frame, f' <span class="exhausted-how">{_HOW}</span>')
             words = f'<div class="exhausted-caption">{words}{_STYLE}</div>'
         else:
             words = caption(frame, f" {_HOW}")
         plain = f"{frame.text} Here {frame.setting}."
         return [
-            ({"image/png": frame.png, "text/plain": frame.alt}, about),
+            (picture, about),
             ({"text/html": words, "text/plain": plain}, {"exhausted": {"caption": True}}),
         ]
 

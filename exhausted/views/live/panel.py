@@ -1,16 +1,17 @@
 """A live figure's controls, in ipywidgets 7 or 8."""
 
 import html
-from base64 import b64encode
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from math import isclose, log10
+from math import isclose, log10, nan
 from typing import Any
 
 import ipywidgets as ui
 from IPython.display import display
 
-from exhausted.views.live.outputs import Frame, caption
+from exhausted.model.workers import number
+from exhausted.views.live.outputs import Frame, caption, image
 from exhausted.views.live.sliders import Slider
 
 _LOOK = {"style": {"description_width": "4.2em"}, "layout": {"width": "25em"}}
@@ -33,21 +34,45 @@ _STYLE = f"""<style onload="{_NAME_HANDLES}">
 
 
 class _Exact:
-    """A browser sends back each value that it is given, with a rounding error. Ignore that."""
+    """For sliders without steps. A browser sends back each value that it is given, sometimes late
+    and with a rounding error. Those echoes are ignored."""
 
-    value: float
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self._recent = deque([traits["value"]], maxlen=20)
+        self.observe(lambda change: self._recent.append(change.new), "value")  # type: ignore[attr-defined]
 
     def set_state(self, state: dict[str, Any]) -> None:
-        if not isclose(state.get("value", float("nan")), self.value, rel_tol=1e-11):
+        value = state.get("value", nan)
+        if not any(
+            value != known and isclose(value, known, rel_tol=1e-12) for known in self._recent
+        ):
             super().set_state(state)  # type: ignore[misc]
 
 
-class _LinearSlider(_Exact, ui.FloatSlider):
+class _ExactSlider(_Exact, ui.FloatSlider):
     pass
 
 
-class _LogSlider(_Exact, ui.FloatLogSlider):
+class _ExactLogSlider(_Exact, ui.FloatLogSlider):
     pass
+
+
+class _BudgetSlider(_ExactSlider):
+    """It stretches to take any larger value that a program gives it."""
+
+    max: float
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "value":
+            self.max = max(self.max, number("C", value))
+        super().__setattr__(name, value)
+
+
+def _kind(slider: Slider) -> type:
+    if slider.step:
+        return ui.FloatSlider
+    return {"linear": _ExactSlider, "log": _ExactLogSlider, "open": _BudgetSlider}[slider.scale]
 
 
 class Panel:
@@ -69,14 +94,14 @@ class Panel:
     def slider(slider: Slider, name: str, moved: Callable[[str, float], None]) -> Any:
         """A control that calls `moved` with `name` and its value, all through a drag."""
         step = slider.step
-        kind, scale = (_LogSlider, log10) if slider.log else (_LinearSlider, float)
-        control = kind(
+        scale = log10 if slider.scale == "log" else float
+        control = _kind(slider)(
             value=slider.value,
             min=scale(slider.low),
             max=scale(slider.high),
             step=step,
             description=slider.label,
-            readout_format=".4~g" if step is None else ".0f" if step == 1 else ".2f",
+            readout_format=".4g" if step is None else ".0f" if step == 1 else ".2f",
             **{_TOOLTIP: f"{slider.label}, {slider.meaning}"},
             **_LOOK,
         )
@@ -118,12 +143,8 @@ class Panel:
 
     def show(self, frame: Frame) -> None:
         if self.holds_picture:
-            source = f"data:image/png;base64,{b64encode(frame.png).decode()}"
-            self.picture.value = (
-                f'<img class="exhausted-picture" src="{source}" alt="{html.escape(frame.alt)}" '
-                f'width="{frame.width}" height="{frame.height}" style="max-width:100%;height:auto">'
-                f'<div style="line-height:1.5">{caption(frame)}</div>'
-            )
+            words = f'<div style="line-height:1.5">{caption(frame)}</div>'
+            self.picture.value = f'<div class="exhausted-picture">{image(frame)}{words}</div>'
 
     def display(self) -> None:
         view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}

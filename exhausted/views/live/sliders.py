@@ -1,7 +1,7 @@
 """What a slider is, apart from any front end."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Slider(NamedTuple):
@@ -11,7 +11,7 @@ class Slider(NamedTuple):
     low: float
     high: float
     step: float | None  # None takes any value, and rounds none
-    log: bool = False
+    scale: Literal["linear", "log", "open"] = "linear"  # "open": a program may go past `high`
     stops: Sequence[float] = ()  # for the pages, which hold a frame for each
 
 
