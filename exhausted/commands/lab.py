@@ -6,9 +6,10 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from exhausted.commands.notebooks import FOLDER, IN_CHECKOUT, shipped
+
+_ROOT_OPTIONS = ("--ServerApp.root_dir", "--ServerApp.notebook_dir", "--notebook-dir")
 
 
 def copy_missing(folder: Path) -> None:
@@ -22,21 +23,14 @@ def copy_missing(folder: Path) -> None:
             print(f"Keeping your {copy}. Rename it to get a fresh copy.", file=sys.stderr)
 
 
-def keep_pictures(model: dict[str, Any], **_: Any) -> None:
-    """Jupyter's pre-save hook. A saved widget would open as "model not found": keep its picture."""
-    if model["type"] == "notebook":
-        for cell in model["content"]["cells"]:
-            for output in cell.get("outputs", []):
-                if "image/png" in output.get("data", {}):
-                    output["data"].pop("application/vnd.jupyter.widget-view+json", None)
-
-
 def open_lab(folder: Path | None, options: Sequence[str] = ()) -> int:
     """Serve `folder`: by default a checkout's own notebooks, or else ./exhausted-notebooks."""
     folder = folder or (FOLDER if IN_CHECKOUT else Path("exhausted-notebooks"))
     copy_missing(folder)
-    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}"]
-    command += [f"--FileContentsManager.pre_save_hook={__name__}.keep_pictures", *options]
+    command = [sys.executable, "-P", "-m", "exhausted.commands.lab_server"]
+    if not any(option.startswith(_ROOT_OPTIONS) for option in options):  # twice is an error
+        command.append(f"--ServerApp.root_dir={folder.resolve()}")
+    command += options
     # The kernel is whichever "python" comes first on the PATH, so put this one there.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     environment = os.environ | {"PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
