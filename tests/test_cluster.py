@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from exhausted.commands.cli import main
-from test_sweep import Study, alive, wait_until
+from study import Study, alive, wait_until
 
 pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

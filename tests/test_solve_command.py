@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import exhausted as ex
@@ -71,6 +72,43 @@ def test_csv_has_the_numbers_of_the_json_to_the_last_digit(solve):
     assert list(rows) == [{key: str(value) for key, value in w.items()} for w in workers]
 
 
+def test_excel_gets_the_csv_after_a_byte_order_mark_whatever_the_terminal():
+    command = [*COMMAND, "solve", EXAMPLE, "--budget", "1", "--format"]
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    plain, excel = (subprocess.check_output([*command, f], env=windows) for f in ("csv", "excel"))
+    assert excel == b"\xef\xbb\xbf" + plain
+    assert plain.startswith(b"name,") and b"M\xc3\xbcller" in plain
+
+
+def test_a_worker_who_tires_faster_than_they_recover_is_solved(solve):
+    status, out, err = solve("lam,mu,p_s\n0.1,1,0.5\n", "--budget", "0.5", "--format", "json")
+    assert (status, err) == (0, "")
+    (worker,) = json.loads(out)["workers"]
+    by_p = [rate_of_success(**worker | {"p": p}) for p in np.linspace(0, 1, 201)]
+    assert worker["utility"] == pytest.approx(max(by_p), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("second", "rates", "alpha"),
+    [("9,3", "0.5", [0.5, 0.5]), ("2,1", "0,0.8", [0.2, 0.8]), ("2,1", "0.1,0", [0.5, 0.5])],
+)
+def test_a_minimum_rate_is_for_all_or_for_each(solve, second, rates, alpha):
+    options = "--budget", "1", "--format", "json", "--min-rate", rates
+    workers = json.loads(solve(f"lam,mu\n2,1\n{second}\n", *options)[1])["workers"]
+    assert [worker["alpha"] for worker in workers] == pytest.approx(alpha)
+
+
+def test_a_newer_excel_error_beside_the_workers_does_no_harm(tmp_path, capsys):
+    """calamine refuses the whole sheet before its version 0.11."""
+    book = openpyxl.Workbook()
+    book.active.append(["name", "lam", "mu", "note"])
+    book.active.append(["Ada", 2, 1, "#SPILL!"])
+    book.active["D2"].data_type = "e"
+    book.save(tmp_path / "w.xlsx")
+    assert main(["solve", str(tmp_path / "w.xlsx"), "--budget", "1"]) == 0
+    assert "Ada" in capsys.readouterr().out
+
+
 def test_names_stay_text(solve):
     names = ["=1+1", "@SUM(A1)", "-2", "a;=1", "\x1b[2Jx", "007", "1e3"]
     text = "name,lam,mu,p_s\n" + "".join(f"{name},2,1,0\n" for name in names)
@@ -94,7 +132,11 @@ def test_the_table_lists_every_worker_or_says_what_does(solve, n, last_line):
     [
         (None, "--budget 1", "No such file"),
         ("lam,mu\n2,x\n", "--budget 1", "row 2, column B"),
-        ("name,lam,mu\nAl,1,2\n", "--budget 1", "'Al'"),
+        ("lam,mu\n2,1\n", "--budget 1 --min-rate some", "--min-rate: cannot read 'some'"),
+        ("lam,mu\n2,1\n", "--budget 1 --min-rate 1 --method alternate", "use --method solve"),
+        ("lam,mu\n2,1\n3,1\n", "--budget 5 --min-rate 3.5", "7"),
+        ("lam,mu\n2,1\n3,1\n", "--budget 5 --min-rate 1,1,1", "min_rate"),
+        ("lam,mu\n2,1\n", "--budget 1 --min-rate -1", "min_rate must be"),
         ("lam,mu\n2,1\n", "", "--budget"),
         ("lam,mu\n2,1\n", "--budget ten", "'ten'"),
         ("lam,mu\n2,1\n", "--budget -1", "budget must be"),
@@ -104,7 +146,7 @@ def test_the_table_lists_every_worker_or_says_what_does(solve, n, last_line):
         ("lam,mu\n2,1\n", "--budget 1 --encoding klingon", "unknown encoding"),
         ("lam,mu\n" + "2,1\n" * 50, "--budget 1 --method exhaustive-search", "too large"),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_a_mistake_gets_two_lines_at_most(solve, content, arguments, cause):
     status, out, err = solve(content, *arguments.split())

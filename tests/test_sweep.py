@@ -1,94 +1,35 @@
-import csv
 import itertools
 import json
 import os
+import pickle
+import re
 import shutil
 import signal
-import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
-import nbformat
-import psutil
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exhausted.commands import notebooks
 from exhausted.commands.cli import main
-from exhausted.commands.sweep import job
-from exhausted.commands.sweep.folder import SweepFolder
+from exhausted.commands.runner import Runner
+from exhausted.commands.sweep import fingerprint, sweep
+from exhausted.commands.sweep.earlier_runs import explain_repeats
+from exhausted.commands.sweep.folder import Outcome, SweepFolder
 from exhausted.commands.sweep.grid import read_grid
+from exhausted.commands.sweep.job import Job
 from exhausted.commands.sweep.plan import plan
+from exhausted.files.replacing import replace_file
+from study import BODY, PARAMETERS, Study, alive, wait_until
 
-# A run signs in with its kernel's process id, and waits while the test holds it.
-BODY = """
-import json, os, pathlib, time
-pathlib.Path(signals, f"started-{x}-{os.getpid()}").touch()
-while pathlib.Path(signals, f"hold-{x}").exists():
-    time.sleep(0.05)
-text = pathlib.Path(workers_file).read_text() if workers_file else ""
-result = {"y": 12 / x, "text": text, "cwd": os.getcwd()}
-pathlib.Path(output_dir, "result.json").write_text(json.dumps(result))
-"""
-PARAMETERS = "x = 1\nlabel = ''\nsignals = ''\nworkers_file = None\noutput_dir = None"
 OURS = "lam = [2, 3]\nmu = 1\nC = 10\nworkers_file = None\noutput_dir = None"
 READS_OURS = """
 from exhausted.running.parameters import read_parameters
 run = read_parameters(lam=lam, mu=mu, C=C, workers_file=workers_file, output_dir=output_dir)
 """
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
-
-
-def alive(pid):
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-class Study:
-    """A folder with a small notebook, a grid and the sweep's output."""
-
-    def __init__(self, path):
-        self.path, self.out = path, path / "out {0}"
-        self.notebook, self.grid = path / "small.ipynb", path / "grid.yaml"
-        self.arguments = ["sweep", str(self.notebook), str(self.grid), "--out", str(self.out)]
-        self.write_notebook()
-
-    def write_notebook(self, parameters=PARAMETERS, body=BODY):
-        first = nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]})
-        kernel = {"name": "python3", "display_name": "Python", "language": "python"}
-        cells = [first, nbformat.v4.new_code_cell(body)]
-        book = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
-        nbformat.write(book, self.notebook)
-
-    def write_grid(self, x, **fixed):
-        fixed["signals"] = str(self.path)
-        self.grid.write_text(json.dumps({"grid": {"x": x}, "fixed": fixed}))
-
-    def start(self, *options):
-        command = [sys.executable, "-m", "exhausted", *self.arguments, *options]
-        return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
-
-    def kernels(self, x="*"):
-        return [int(file.name.split("-")[-1]) for file in self.path.glob(f"started-{x}-*")]
-
-    def column(self, name):
-        with (self.out / "results.csv").open(encoding="utf-8", newline="") as file:
-            return [row[name] for row in csv.DictReader(file)]
-
-    def keys(self):
-        return [point.key for point in plan(str(self.notebook), self.grid).points]
 
 
 @pytest.fixture
@@ -117,17 +58,20 @@ def test_a_failed_run_is_recorded_and_only_what_is_missing_runs_again(study, cap
     assert main(study.arguments) == 0
     assert study.column("y") == ["3.0", "4.0", "4.0"]
     assert [len(study.kernels(x)) for x in (3, 4)] == [1, 2]
+    assert "repeating 1 run, because some of their files were" in capsys.readouterr().err
 
     (study.path / "w.csv").write_text("other")
     study.write_grid([3], label="=1+1", workers_file="w.csv")
     assert main(study.arguments) == 0
     assert study.column("text") == ["other"]
+    assert "repeating 1 run, because the workers file changed." in capsys.readouterr().err
     assert not any(map(alive, study.kernels()))
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
-def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name):
+def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name, monkeypatch):
+    monkeypatch.setenv("TMPDIR", scratch := tempfile.mkdtemp(dir="/tmp"))
     study.write_grid([1, 2])
     (hold := study.path / "hold-2").touch()
     with study.start("--jobs", "2") as process:
@@ -138,6 +82,9 @@ def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name):
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == {"SIGINT": 130, "SIGKILL": -9}[name]
     wait_until(lambda: not any(map(alive, study.kernels())))
+    wait_until(lambda: not os.listdir(scratch))
+    monkeypatch.undo()
+    os.rmdir(scratch)
     assert study.column("status") == ["ok", "pending"]
 
     hold.unlink()
@@ -146,22 +93,70 @@ def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name):
     assert [len(study.kernels(x)) for x in (1, 2)] == [1, 2]
 
 
-def test_a_stalled_run_fails(study):
-    study.write_grid([1])
-    (study.path / "hold-1").touch()
-    assert main([*study.arguments, "--timeout", "1"]) == 1
-    assert "stalled" in study.column("error")[0]
-    wait_until(lambda: not any(map(alive, study.kernels())))
+def test_a_table_held_open_stops_nothing(study, capsys, monkeypatch):
+    """Windows is imitated: it refuses to replace or delete a file that a spreadsheet has open."""
+
+    def refusing(action):
+        def refuse(*paths):
+            if is_held(Path(paths[-1])):
+                raise PermissionError(13, "Access is denied")
+            return action(*paths)
+
+        return refuse
+
+    def is_held(path):
+        return path.name in held and len(study.kernels()) < released_after
+
+    monkeypatch.setattr(Path, "replace", refusing(Path.replace))
+    monkeypatch.setattr(sweep, "LAST_TRIES", 1)
+    held, released_after = {"results.csv"}, 2
+    study.write_grid([1, 2])
+    assert main([*study.arguments, "--jobs", "1"]) == 0
+    assert capsys.readouterr().err.count("open in another program? The sweep goes on") == 1
+    assert study.column("y") == ["12.0", "6.0"]
+
+    released_after = 99
+    study.write_grid([2])
+    assert main(study.arguments) == 1
+    assert "every run is saved, but" in capsys.readouterr().err
+    assert study.column("y") == ["12.0", "6.0"]
+    assert sorted(os.listdir(study.out)) == [".lock", "inputs", "results.csv", "runs", "sweep.json"]
+
+    held = {study.keys()[0]}
+    (study.out / study.column("notebook")[1]).unlink()
+    monkeypatch.setattr(shutil, "rmtree", refusing(shutil.rmtree))
+    study.write_grid([1, 2])
+    assert main(study.arguments) == 1
+    assert study.column("status") == ["ok", "failed"]
+    assert "is a file of it open?" in study.column("error")[1]
+
+
+def test_a_job_can_travel_between_systems(study, monkeypatch):
+    def keep_jobs(given, *_, **__):
+        jobs.extend(given.values())
+        raise KeyboardInterrupt
+
+    jobs = []
+    monkeypatch.setattr(sweep, "_run_here", keep_jobs)
+    (study.path / "w.csv").write_text("a")
+    study.write_grid([1], workers_file="w.csv")
+    main(study.arguments)
+    (job,) = jobs
+    assert b"pathlib" not in pickle.dumps(job)
+    for path in job.notebook, job.workers_file, job.folder:
+        assert re.fullmatch(r"(inputs|runs)(/[\w.]+)+", path)
 
 
 def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
     package = study.path / "package"
-    shutil.copytree(Path(job.__file__).parents[2], package)
-    monkeypatch.setattr(job, "__file__", str(package / "commands/sweep/job.py"))
+    shutil.copytree(Path(fingerprint.__file__).parents[2], package)
+    monkeypatch.setattr(fingerprint, "__file__", str(package / "commands/sweep/fingerprint.py"))
     (workers := study.path / "w.csv").write_text("a")
     study.write_grid([1], workers_file="w.csv")
     keys = study.keys()
     study.write_notebook()  # saved again, with new cell ids
+    for source in package.rglob("*.py"):  # as git checks them out on Windows
+        source.write_bytes(source.read_bytes().replace(b"\n", b"\r\n"))
     assert study.keys() == keys
     for change in (
         lambda: workers.write_text("b"),
@@ -172,7 +167,7 @@ def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
         lambda: study.write_grid([2]),
         lambda: workers.write_text("now read through the notebook's default"),
         lambda: (package / "model" / "chain.py").write_text("edited"),
-        lambda: monkeypatch.setattr(job, "version", lambda name: "99"),
+        lambda: monkeypatch.setattr(fingerprint, "version", lambda name: "99"),
     ):
         change()
         assert study.keys()[0] not in keys
@@ -180,8 +175,8 @@ def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
 
 
 def test_a_run_refuses_other_code_than_was_planned(study):
-    planned = job.Job(study.notebook, None, study.out, {}, True, 60, job.code_fingerprint())
-    assert "another version" in replace(planned, code="old").run(lambda: False, study.path)
+    job = Job("small.ipynb", None, study.out.name, {}, True, 60, "other code")
+    assert "another version" in job.run(study.path, study.path, Runner())
     assert not study.out.exists()
 
 
@@ -211,10 +206,17 @@ def test_a_bad_point_fails_without_a_kernel_and_the_others_run(study, capsys):
         ("grid: [1, 2]", "name: value"),
         ("", "section `grid:`"),
         ("grid: {C: [1", "line 1"),
-        ("grid: {C: [!!python/name:os.getcwd '']}", "constructor"),
+        ("grid: {C: [!!python/name:os.getcwd '']}", "python/name:os.getcwd is not supported"),
+        ("grid: {C: [!!timestamp 2025-05-02]}", "line 1: the tag !!timestamp is not supported"),
+        ("grid: {C: [!!binary YQ==, !!set {1}]}", "!!binary is not supported"),
+        ("grid: {C: [!mine 1]}", "!mine is not supported"),
+        ("grid: {C: [!!bool maybe]}", "no valid !!bool"),
+        ("grid: {C: [!!int '']}", "no valid !!int"),
+        ("grid: {C: [!!map 1]}", "no valid !!map"),
+        ("grid: {C: " + "[\n" * 2000, "nested too deeply"),
         (json.dumps({"grid": dict.fromkeys(["lam", "mu", "C"], [1] * 50)}), "125,000 runs"),
     ],
-    ids=range(15),
+    ids=range(22),
 )
 def test_a_bad_grid_is_refused_before_anything_is_written(study, capsys, grid, cause):
     study.write_notebook(OURS, READS_OURS)
@@ -231,8 +233,11 @@ def test_a_shipped_notebook_is_found_by_name_or_number(study, monkeypatch):
     study.notebook.rename(study.path / "04_small.ipynb")
     for name in "04", "04_small", "04_small.ipynb":
         assert plan(name, study.grid).notebook.name == "04_small.ipynb"
-    with pytest.raises(ValueError, match=r"shipped notebook \(04_small\)"):
-        plan("05", study.grid)
+    shutil.copy(study.path / "04_small.ipynb", study.path / "workbench.ipynb")
+    assert plan("workbench", study.grid).notebook.name == "workbench.ipynb"
+    for name in "05", "wo":
+        with pytest.raises(ValueError, match=r"shipped notebook \(04_small, workbench\)"):
+            plan(name, study.grid)
 
 
 def test_a_folder_that_is_not_this_sweeps_is_left_alone(study, capsys):
@@ -263,9 +268,11 @@ def test_a_record_of_format_1_is_still_read(tmp_path):
 
 
 def test_yaml_means_what_the_user_meant(study):
-    study.grid.write_text("grid:\n  x: [1e-3, 010, 1:30, no, 2025-05-02, true, null, -2, .5]")
+    study.grid.write_text(
+        "grid:\n  x: [1e-3, 010, 1:30, no, 2025-05-02, true, null, -2, .5, !!str 5]"
+    )
     values = [point["x"] for point in read_grid(study.grid)]
-    assert values == [0.001, "010", "1:30", "no", "2025-05-02", True, None, -2, 0.5]
+    assert values == [0.001, "010", "1:30", "no", "2025-05-02", True, None, -2, 0.5, "5"]
 
 
 values = st.integers() | st.floats(allow_nan=False, allow_infinity=False)
@@ -278,3 +285,25 @@ def test_a_grid_is_the_product_of_its_lists(a, b):
         path = Path(folder, "grid.yaml")
         path.write_text(f"grid:\n  a: {a}\n  b: {b}\nfixed:\n  c: {a}\n")
         assert read_grid(path) == [{"a": x, "b": y, "c": a} for x, y in itertools.product(a, b)]
+
+
+def test_an_upgrade_is_named_with_its_versions(study):
+    study.write_grid([1, 2, 3])
+    points = plan(str(study.notebook), study.grid).points
+    folder, now = SweepFolder(study.out), points[0].inputs
+    then = now | {"exhausted": "0.0.1", "source": "other", "numpy": "1.0"}
+    for key, point, error in zip("abc", points, ["", "", "it failed"], strict=True):
+        replace_file(folder.of_run(key) / "small.ipynb", b"")
+        folder.record(key, "small.ipynb", point.parameters, then, error)
+    pending = {point.key: point for point in points}
+    (note,) = explain_repeats(folder, "small.ipynb", pending)
+    assert note.startswith(
+        f"repeating 2 runs, because exhausted changed from 0.0.1 to {version('exhausted')}, "
+        f"and NumPy changed from 1.0 to {version('numpy')}. The earlier runs stay"
+    )
+    assert explain_repeats(folder, "another.ipynb", pending) == []
+
+
+def test_text_that_utf8_cannot_hold_is_spelt_out_in_the_table(study):
+    SweepFolder(study.out).write_table([({"x": "M\udcfcller"}, Outcome())])
+    assert study.column("x") == [r"M\udcfcller"]

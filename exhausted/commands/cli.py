@@ -14,7 +14,7 @@ from exhausted.tables import printable
 
 # Each solver, with the options that it takes.
 _METHODS = {
-    "solve": ("rho", "time_limit"),
+    "solve": ("rho", "time_limit", "min_rate"),
     "water_fill": (),
     "alternate": ("rho",),
     "exhaustive_search": (),
@@ -29,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
 def _reproduce(options: argparse.Namespace) -> int:
     from exhausted.commands.reproduce import reproduce
 
-    print(reproduce(options.out, timeout=options.timeout))
+    print(reproduce(options.out, at_once=options.jobs, timeout=options.timeout))
     return 0
 
 
@@ -56,11 +56,16 @@ def _handout(options: argparse.Namespace) -> int:
 def _solve(options: argparse.Namespace) -> int:
     import exhausted
     from exhausted.files.allocation_formats import WRITERS
+    from exhausted.running.parameters import parse
 
     given = {n: value for n in _METHODS["solve"] if (value := getattr(options, n)) is not None}
     for name in given:
         if name not in _METHODS[options.method]:
-            raise ValueError(f"--method {options.method} takes no --{name.replace('_', '-')}")
+            takers = " or ".join(method for method in _METHODS if name in _METHODS[method])
+            flag = f"--{name.replace('_', '-')}"
+            raise ValueError(f"--method {options.method} takes no {flag}; use --method {takers}")
+    if "min_rate" in given:
+        given["min_rate"] = parse("--min-rate", given["min_rate"])
     with warnings.catch_warnings(record=True) as caught:  # a mistake's message stands alone
         workers = exhausted.read_workers(
             options.file, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet
@@ -70,11 +75,9 @@ def _solve(options: argparse.Namespace) -> int:
         _say(warning.message)
     if options.method == "water_fill" and workers.p_s.any():
         _say("water_fill ignores p_s: its result and its bound hold only for p = 0")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        encoding = "utf-8" if options.format == "csv" else None
-        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    if options.format in ("csv", "excel"):
+        _spell_out_what_cannot_be_encoded("utf-8")
     WRITERS[options.format](best, sys.stdout)
-    sys.stdout.flush()
     return 0
 
 
@@ -103,6 +106,12 @@ def _say(message: object, *_: object, **__: object) -> None:
     print(f"exhausted: {printable(message)}", file=sys.stderr)
 
 
+def _spell_out_what_cannot_be_encoded(encoding: str | None = None) -> None:
+    """On stdout, as Python does on stderr. A redirect on Windows has no Greek letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more; got {text!r}")
@@ -123,7 +132,17 @@ def _add_solve(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx: lam, mu, optionally p_s, name")
     add("--budget", type=float, required=True, metavar="C", help="the total probe rate")
-    add("--format", choices=("table", "csv", "json"), default="table", help="default: table")
+    add(
+        "--min-rate",
+        metavar="RATES",
+        help="for solve: the least probe rate, for all (0.5) or for each worker (0.5,0,1)",
+    )
+    add(
+        "--format",
+        choices=("table", "csv", "excel", "json"),
+        default="table",
+        help="default: table; excel is csv with a byte-order mark",
+    )
     add(
         "--method",
         type=lambda name: name.replace("-", "_"),
@@ -141,7 +160,7 @@ def _add_solve(command: argparse.ArgumentParser) -> None:
 
 def _add_sweep(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("notebook", metavar="NOTEBOOK", help="a path, or a shipped notebook's name or number")
+    add("notebook", metavar="NOTEBOOK", help="a path, or a shipped notebook: workbench, 04, ...")
     add("grid", type=Path, metavar="GRID.yaml", help="lists under `grid:`, values under `fixed:`")
     add("--out", type=Path, required=True, metavar="DIR", help="for results.csv and the runs")
     where = command.add_mutually_exclusive_group().add_argument
@@ -158,6 +177,9 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("reproduce", help="run every notebook; print the claims")
     command.add_argument(
         "--out", type=Path, default=Path(), metavar="DIR", help="write DIR/figures (default: .)"
+    )
+    command.add_argument(
+        "--jobs", type=_count, metavar="N", help="notebooks at a time (default: one for each core)"
     )
     _add_timeout(command)
     command.set_defaults(run=_reproduce)
@@ -186,6 +208,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    _spell_out_what_cannot_be_encoded()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     ours = arguments.index("--") if arguments[:1] == ["lab"] and "--" in arguments else None
     options = _parser().parse_args(arguments[:ours])
@@ -193,7 +216,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _say
-            return options.run(options)
+            status = options.run(options)
+        sys.stdout.flush()
+        return status
     except BrokenPipeError:  # as in `exhausted solve ... | head`; Python flushes again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

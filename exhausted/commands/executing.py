@@ -1,18 +1,88 @@
-"""Running one notebook headlessly."""
+"""Running one notebook headlessly, in this process and a new kernel."""
 
 import logging
 import os
 import re
 import tempfile
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 CELL_TIMEOUT = 600  # seconds; without one a stalled cell would wait for ever
+_LONGEST_SOCKET = 103  # bytes in a Unix socket's path, on macOS; Linux allows 107
 
 
 class NotebookError(Exception):
     """A notebook did not run to its end. The message names the notebook and the cell."""
+
+
+class _EarlyExit(Exception):
+    """A cell told Python to exit, which papermill takes for success."""
+
+
+@dataclass
+class _Progress:
+    """How far a run has got, from nbclient's hooks."""
+
+    notebook: Any = None  # with the outputs so far
+    index: int | None = None  # of the cell that was started last
+    count: int = 0  # the n of its In [n]
+
+    def kernel_ready(self, notebook: Any) -> None:
+        self.notebook = notebook
+
+    def cell_started(self, cell: Any, cell_index: int) -> None:
+        self.index, self.count = cell_index, self.count + 1
+
+    def cell_ended(self, cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None:
+        reply = execute_reply["content"]
+        asked = any(item["source"] == "ask_exit" for item in reply.get("payload", ()))  # exit()
+        if asked or reply.get("ename") == "SystemExit":
+            rest = self.notebook.cells[cell_index + 1 :]
+            is_last = not any(c.cell_type == "code" and c.source.strip() for c in rest)
+            last_line = cell.source.rstrip().splitlines()[-1]
+            if not (is_last and last_line.startswith(("sys.exit(", "raise SystemExit"))):
+                raise _EarlyExit
+
+    def save_failure(self, cause: str, output: Path) -> None:
+        """Write the notebook as far as it ran, with `cause` under the cell that stopped it."""
+        import nbformat
+
+        if self.index is not None:
+            cell = self.notebook.cells[self.index]
+            cell.execution_count = self.count
+            error = {"ename": "NotebookError", "evalue": cause, "traceback": [cause]}
+            cell.outputs.append(nbformat.v4.new_output("error", **error))
+            for later in self.notebook.cells[self.index + 1 :]:
+                later.metadata.papermill.status = "pending"  # papermill says "completed"
+            cell.metadata.papermill.update(status="failed", exception=True)
+            self.notebook.metadata.papermill.exception = True
+            nbformat.write(self.notebook, output)
+
+
+def socket_folder(room: int = 20) -> str | None:
+    """A temporary folder in which a socket's path can go on for `room` bytes, if there is one."""
+    if os.name == "posix":
+        for folder in tempfile.gettempdir(), "/tmp":
+            if len(os.fsencode(folder)) + room <= _LONGEST_SOCKET and os.access(folder, os.W_OK):
+                return folder
+    return None
+
+
+def _own_kernel(socket: str | None) -> type:
+    """A manager for a kernel on this very Python, reached through `socket` or else by TCP."""
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+
+    class OwnKernel(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            if socket:  # kernels started side by side can race for a TCP port
+                options |= {"transport": "ipc", "ip": socket}
+            # With no folders to search, a stale "python3" kernel of the user's cannot be chosen.
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+
+    return OwnKernel
 
 
 def execute(
@@ -25,51 +95,52 @@ def execute(
 ) -> None:
     """Run `notebook` through papermill on this very Python, and save it as `output`.
 
-    `cwd` is the kernel's working directory. Raises NotebookError if a cell fails, runs for more
-    than `timeout` seconds or kills the kernel. After a failed cell `output` holds the traceback.
+    `cwd` is the kernel's working directory. Raises NotebookError if a cell fails, exits, runs for
+    more than `timeout` seconds or kills the kernel. `output` then shows how far the run got.
     """
     import papermill
-    from jupyter_client.kernelspec import KernelSpecManager
-    from jupyter_client.manager import AsyncKernelManager
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-    sockets = tempfile.TemporaryDirectory(prefix="kernel-")
-
-    class OwnKernel(AsyncKernelManager):
-        def __init__(self, **options: Any) -> None:
-            if os.name == "posix":  # kernels started side by side can race for a TCP port
-                options |= {"transport": "ipc", "ip": f"{sockets.name}/socket"}
-            # With no folders to search, a stale "python3" kernel of the user's cannot be chosen.
-            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-    started: list[int] = []
     logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are raised below
     output.parent.mkdir(parents=True, exist_ok=True)
+    progress, short = _Progress(), socket_folder()
     try:
-        papermill.execute_notebook(
-            _literal(notebook),
-            _literal(output),
-            dict(parameters or {}),
-            kernel_name="python3",
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            execution_timeout=timeout,
-            kernel_manager_class=OwnKernel,
-            shutdown_kernel="immediate",
-            resources={"metadata": {"path": str(cwd or Path.cwd())}},
-            on_cell_execute=lambda cell, cell_index: started.append(cell_index),
-        )
-    except papermill.PapermillExecutionError as error:
-        cause = f"{error.ename}: {error.evalue}".rstrip(": ")
-    except CellTimeoutError:
-        cause = f"stalled: no answer in {timeout} s"
-    except DeadKernelError:
-        cause = "the kernel died"
-    else:
+        with tempfile.TemporaryDirectory(prefix="k", dir=short) as sockets:
+            papermill.execute_notebook(
+                _literal(notebook),
+                _literal(output),
+                dict(parameters or {}),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                execution_timeout=timeout,
+                iopub_timeout=timeout,  # the default of 4 s fails sound runs on a busy machine
+                kernel_manager_class=_own_kernel(short and f"{sockets}/s"),
+                shutdown_kernel="immediate",
+                resources={"metadata": {"path": str(cwd or Path.cwd())}},
+                on_notebook_start=progress.kernel_ready,
+                on_cell_execute=progress.cell_started,
+                on_cell_executed=progress.cell_ended,
+            )
         return
-    finally:
-        sockets.cleanup()
-    cell = f", cell {started[-1] + 1} (In [{len(started)}])" if started else ""
+    except papermill.PapermillExecutionError as error:  # papermill has saved the notebook
+        # Not always the last cell started: a run goes on after an error that is only shown.
+        progress.index, progress.count = error.cell_index, error.exec_count
+        cause = f"{error.ename}: {error.evalue}".rstrip(": ")
+    except (CellTimeoutError, DeadKernelError, _EarlyExit) as error:
+        if isinstance(error, CellTimeoutError):
+            cause = f"stalled: no answer in {timeout} s"
+        elif isinstance(error, DeadKernelError):
+            cause = "the kernel died"
+        else:
+            cause = "it exited before the notebook's end"
+        progress.save_failure(cause, output)
+    except RuntimeError as error:
+        if progress.notebook:
+            raise
+        cause = f"the kernel did not start ({error})"
+    cell = "" if progress.index is None else f", cell {progress.index + 1} (In [{progress.count}])"
     raise NotebookError(f"{notebook.name}{cell}: {cause}")
 
 

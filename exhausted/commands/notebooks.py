@@ -7,6 +7,11 @@ IN_CHECKOUT = not (_PACKAGE / "notebooks").is_dir()  # a wheel carries them insi
 FOLDER = (_PACKAGE.parent if IN_CHECKOUT else _PACKAGE) / "notebooks"
 
 
+def lessons() -> list[Path]:
+    """In reading order."""
+    return sorted(FOLDER.glob("0[1-6]_*.ipynb"))
+
+
 def shipped() -> list[Path]:
-    """The lessons in reading order, then the workbench."""
-    return [*sorted(FOLDER.glob("0[1-6]_*.ipynb")), *FOLDER.glob("workbench.ipynb")]
+    """The lessons, then the workbench."""
+    return [*lessons(), *FOLDER.glob("workbench.ipynb")]

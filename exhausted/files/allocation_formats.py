@@ -23,6 +23,12 @@ def write_csv(best: Allocation, out: TextIO) -> None:
     csv_writer.write_csv(out, COLUMNS, best.rows(), quote_text=True)
 
 
+def write_excel(best: Allocation, out: TextIO) -> None:
+    """The same CSV after a byte-order mark, without which Excel does not take it for UTF-8."""
+    out.write("\ufeff")
+    write_csv(best, out)
+
+
 def write_json(best: Allocation, out: TextIO) -> None:
     result = {
         "method": best.method,
@@ -34,4 +40,4 @@ def write_json(best: Allocation, out: TextIO) -> None:
     print(json.dumps(result, allow_nan=False), file=out)
 
 
-WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
+WRITERS = {"table": write_table, "csv": write_csv, "excel": write_excel, "json": write_json}

@@ -39,7 +39,7 @@ def write_csv(
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Row], *, newline: str = "\n") -> bytes:
-    """The same as the content of a file, in UTF-8."""
+    """The same as the content of a file, in UTF-8. What it cannot hold is spelt out."""
     text = io.StringIO()
     write_csv(text, header, rows, newline=newline)
-    return text.getvalue().encode()
+    return text.getvalue().encode(errors="backslashreplace")

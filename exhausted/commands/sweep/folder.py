@@ -2,7 +2,9 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
+import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -39,16 +41,20 @@ def _cell(value: Any) -> Any:
 class SweepFolder:
     path: Path
 
+    @property
+    def table(self) -> Path:
+        return self.path / "results.csv"
+
     @contextlib.contextmanager
     def claimed(self) -> Iterator[None]:
         """Hold the folder for one sweep, if it is ours to write to."""
-        marker, table = self.path / "sweep.json", self.path / "results.csv"
+        marker = self.path / "sweep.json"
         if marker.exists():
             with contextlib.suppress(json.JSONDecodeError):
                 if (found := json.loads(marker.read_bytes()).get("format")) != FORMAT:
                     raise ValueError(f"{marker} has format {found}; this release reads {FORMAT}")
-        elif table.exists():
-            raise ValueError(f"{table} is not from a sweep; choose another folder")
+        elif self.table.exists():
+            raise ValueError(f"{self.table} is not from a sweep; choose another folder")
         self.path.mkdir(parents=True, exist_ok=True)
         # SQLite's lock is the one in the standard library that is portable and ends with a kill.
         try:
@@ -64,11 +70,16 @@ class SweepFolder:
     def of_run(self, key: str) -> Path:
         return self.path / "runs" / key
 
-    def keep(self, name: str, data: bytes) -> Path:
-        """Copy an input, so that an edit during the sweep cannot reach its runs."""
-        path = self.path / "inputs" / hashlib.sha256(data).hexdigest()[:16] / name
-        replace_file(path, data)
-        return path
+    def keep(self, name: str, data: bytes) -> str:
+        """Copy an input, so that an edit during the sweep cannot reach its runs.
+
+        Returns the copy's path within the folder.
+        """
+        relative = f"inputs/{hashlib.sha256(data).hexdigest()[:16]}/{name}"
+        copy = self.path / relative
+        if not copy.exists() or copy.read_bytes() != data:  # a spreadsheet may hold it open
+            replace_file(copy, data)
+        return relative
 
     def recall(self, key: str) -> Outcome:
         """The run's outcome if it succeeded and all its files are still there; else pending."""
@@ -80,7 +91,37 @@ class SweepFolder:
                 return Outcome("ok", "", record["notebook"], record["results"])
         return Outcome()
 
-    def record(self, key: str, notebook: str, parameters: dict[str, Any], error: str) -> Outcome:
+    def successes(self, notebook: str) -> dict[str, dict[str, Any]]:
+        """The parameters and inputs of each run of `notebook` that succeeded, oldest first."""
+        found = {}
+        for path in sorted(self.path.glob(f"runs/*/{RECORD}"), key=lambda p: p.stat().st_mtime):
+            with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+                record, key = json.loads(path.read_bytes()), path.parent.name
+                if record["status"] == "ok" and record["notebook"] == f"runs/{key}/{notebook}":
+                    found[key] = {
+                        "parameters": record["parameters"],
+                        "inputs": record.get("inputs"),
+                    }
+        return found
+
+    def keep_table(self, keys: set[str]) -> Path | None:
+        """Copy the table if it lists one of these runs, and return the copy."""
+        table = self.table.read_bytes() if keys and self.table.exists() else b""
+        if keys.isdisjoint(key.decode() for key in re.findall(rb"runs/(\w+)/", table)):
+            return None
+        copies = (self.path / "earlier" / f"results-{n}.csv" for n in itertools.count(1))
+        copy = next(path for path in copies if not path.exists())
+        replace_file(copy, table)
+        return copy
+
+    def record(
+        self,
+        key: str,
+        notebook: str,
+        parameters: dict[str, Any],
+        inputs: dict[str, Any],
+        error: str,
+    ) -> Outcome:
         """Collect what a run that has ended left in its folder, and mark it as done."""
         folder, results = self.of_run(key), {}
         if not error and (folder / "result.json").exists():
@@ -97,7 +138,8 @@ class SweepFolder:
         )
         files = (file for file in folder.rglob("*") if file.is_file())
         sizes = {file.relative_to(folder).as_posix(): file.stat().st_size for file in files}
-        record = {"format": FORMAT, "parameters": parameters, **vars(outcome), "files": sizes}
+        record = {"format": FORMAT, "parameters": parameters, "inputs": inputs}
+        record |= {**vars(outcome), "files": sizes}
         replace_file(folder / RECORD, json.dumps(record).encode())
         return outcome
 
@@ -117,4 +159,4 @@ class SweepFolder:
         for number, (parameters, outcome) in enumerate(runs, 1):
             row = [number, *parameters.values(), outcome.status, *map(outcome.results.get, results)]
             rows.append([_cell(value) for value in (*row, outcome.error, outcome.notebook)])
-        replace_file(self.path / "results.csv", csv_bytes(header, rows, newline="\r\n"))
+        replace_file(self.table, csv_bytes(header, rows, newline="\r\n"))

@@ -1,5 +1,6 @@
 """A sweep's grid file: from YAML to the parameters of each run."""
 
+import contextlib
 import itertools
 import math
 import re
@@ -9,12 +10,27 @@ from typing import Any
 import yaml
 
 MAX_RUNS = 100_000
+_NODES: dict[str, type] = {
+    **dict.fromkeys(("null", "bool", "int", "float", "str"), yaml.ScalarNode),
+    **dict.fromkeys(("seq", "omap", "pairs"), yaml.SequenceNode),
+    "map": yaml.MappingNode,
+}
 
 
 class _Loader(yaml.SafeLoader):
     """YAML without its surprises: 1e-3 is a number; 010, 1:30, no and dates stay text."""
 
     yaml_implicit_resolvers: Any = {}  # noqa: RUF012
+
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        """An explicit tag, such as `!!str 5`, must fit its value and give what JSON can hold."""
+        kind = node.tag.removeprefix("tag:yaml.org,2002:")
+        if isinstance(node, _NODES.get(kind, ())):
+            with contextlib.suppress(ValueError, LookupError):
+                return super().construct_object(node, deep)
+        tag = node.tag if kind == node.tag else f"!!{kind}"
+        problem = f"this is no valid {tag}" if kind in _NODES else f"the tag {tag} is not supported"
+        raise yaml.MarkedYAMLError(None, None, problem, node.start_mark)
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict:
         seen = set()
@@ -63,5 +79,7 @@ def read_grid(path: Path) -> list[dict[str, Any]]:
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise ValueError(f"{path}{line}: {error.problem}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: the lists are nested too deeply") from None
     except (yaml.YAMLError, ValueError) as error:
         raise ValueError(f"{path}: {str(error).splitlines()[0]}") from None

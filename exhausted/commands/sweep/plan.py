@@ -5,15 +5,15 @@ import contextlib
 import hashlib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from exhausted.commands import notebooks
+from exhausted.commands.sweep.fingerprint import code_fingerprint, digest
 from exhausted.commands.sweep.grid import read_grid
-from exhausted.commands.sweep.job import code_fingerprint
 from exhausted.files.workers_file import read_bytes
 from exhausted.running import parameters
 
@@ -26,10 +26,15 @@ class File:
 
 @dataclass(frozen=True)
 class Point:
-    """One run. Runs with the same `key` have the same inputs; one with an `error` cannot start."""
+    """One run. One with an `error` cannot start.
+
+    `inputs` holds the version or hash of all else that it depends on. Its `key` is a hash of those
+    and of its parameters.
+    """
 
     parameters: dict[str, Any]
     key: str = ""
+    inputs: dict[str, Any] = field(default_factory=dict)
     workers_file: File | None = None
     error: str = ""
     notes: tuple[str, ...] = ()
@@ -43,15 +48,11 @@ class Plan:
     points: list[Point]
 
 
-def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:20]
-
-
 def _locate(notebook: str) -> Path:
     if Path(notebook).is_file():
         return Path(notebook)
     for path in notebooks.shipped():
-        if notebook in (path.name, path.stem, path.name[:2]):
+        if notebook in (path.name, path.stem, path.stem.partition("_")[0]):
             return path
     names = ", ".join(path.stem for path in notebooks.shipped())
     raise ValueError(f"{notebook} is neither a file nor a shipped notebook ({names})")
@@ -110,12 +111,13 @@ def plan(notebook: str, grid: Path) -> Plan:
     calls = (text for kind, _, text in cells if kind == "code" and "read_parameters(" in text)
     checked = set(re.findall(r"\w+", next(calls, ""))) & set(defaults) - {"output_dir"}
     code = code_fingerprint()
-    shared = _digest(source.name, cells, code, version("numpy"), version("scipy"))
+    shared = {name: version(name) for name in ("exhausted", "numpy", "scipy")}
+    shared |= {"source": code, "notebook": digest(source.name, cells)}
 
     @cache
     def load(path: Path) -> tuple[File, str]:
         data = read_bytes(path)
-        return File(path.name, data), _digest(path.name, hashlib.sha256(data).hexdigest())
+        return File(path.name, data), digest(path.name, hashlib.sha256(data).hexdigest())
 
     def point(given: dict[str, Any]) -> Point:
         values, file, contents = defaults | given, None, None
@@ -131,7 +133,8 @@ def plan(notebook: str, grid: Path) -> Plan:
                 notes = parameters.check(ours, checked & set(given)).notes
         except (ValueError, OSError) as error:
             return Point(given, error=str(error))
-        return Point(given, _digest(shared, identity, contents), file, notes=notes)
+        inputs = shared | {"workers_file": contents}
+        return Point(given, digest(inputs, identity), inputs, file, notes=notes)
 
     points = [point(given) for given in combinations]
     if all(point.error for point in points):

@@ -1,0 +1,85 @@
+"""What becomes of a notebook that does not run to its end, and of the process that runs it."""
+
+import contextlib
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+import psutil
+import pytest
+
+from exhausted.commands.executing import NotebookError, execute
+from exhausted.commands.runner import Runner
+from study import alive, wait_until, write_notebook
+
+SHOWN_ONLY = "try:\n    {}['shown']\nexcept KeyError:\n    get_ipython().showtraceback()"
+
+
+@pytest.mark.parametrize(
+    ("source", "cause", "goes_on"),
+    [
+        (SHOWN_ONLY, "KeyError: 'shown'", True),
+        ("import time; time.sleep(600)", "stalled", False),
+        ("import os; os._exit(0)", "the kernel died", False),
+        ("import sys\nsys.exit()", "it exited before", False),
+        ("exit()", "it exited before", False),
+    ],
+    ids=["not the last cell started", "stall", "death", "sys.exit", "exit"],
+)
+def test_a_failure_names_its_cell_and_leaves_the_notebook(source, cause, goes_on, tmp_path):
+    notebook = write_notebook(tmp_path / "n.ipynb", "print(6 * 7)", "", source, "print('end')")
+    with pytest.raises(NotebookError) as failure:
+        execute(notebook, tmp_path / "out.ipynb", timeout=2 if cause == "stalled" else 120)
+    assert str(failure.value).startswith(f"n.ipynb, cell 3 (In [2]): {cause}")
+    saved = nbformat.read(tmp_path / "out.ipynb", 4)
+    nbformat.validate(saved)
+    first, _, failed, last = (cell for cell in saved.cells if cell.cell_type == "code")
+    assert first.outputs[0].text == "42\n"
+    assert cause in f"{failed.outputs[-1].ename}: {failed.outputs[-1].evalue}"
+    assert bool(last.outputs) == goes_on
+
+
+def test_a_kernel_that_cannot_start_gets_a_sentence(tmp_path, monkeypatch):
+    (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit(1)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(NotebookError, match=r"^n\.ipynb: the kernel did not start"):
+        execute(write_notebook(tmp_path / "n.ipynb", "1"), tmp_path / "out.ipynb")
+
+
+def test_a_long_tmpdir_and_an_exit_in_the_last_line_are_no_failure(tmp_path, monkeypatch):
+    (folder := tmp_path / ("ü" * 60)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    notebook = write_notebook(tmp_path / "n.ipynb", "import sys\nprint(6 * 7)\nsys.exit(0)")
+    execute(notebook, tmp_path / "out.ipynb")
+    assert nbformat.read(tmp_path / "out.ipynb", 4).cells[0].outputs[0].text == "42\n"
+
+
+def test_a_runner_is_kept_between_runs_and_replaced_when_it_is_killed(tmp_path):
+    source = """
+import os, pathlib, psutil, time
+assert "seen" not in vars(os)
+os.seen = os.write(1, b"not an answer\\n")
+pathlib.Path(name).write_text(f"{os.getppid()} {os.getpid()}")
+if name == "killer":
+    psutil.Process().parent().kill()
+    time.sleep(600)
+"""
+    notebook = write_notebook(tmp_path / "n.ipynb", "name = ''", source)
+
+    def run(name):
+        error = runner.run(notebook, tmp_path / "out.ipynb", {"name": name}, tmp_path, 120)
+        return error, *map(int, (tmp_path / name).read_text().split())
+
+    with contextlib.closing(Runner()) as runner:
+        errors, runners, kernels = zip(*map(run, ["a", "killer", "b"]), strict=True)
+        if sys.platform == "linux":  # on Windows, a thread that reads stdin hangs imports
+            threads = Path(f"/proc/{runners[2]}/task").glob("*/wchan")
+            readers = [int(t.parent.name) for t in threads if "pipe" in t.read_text()]
+            assert set(readers) <= {runners[2]}
+    assert errors == ("", "the run was killed", "")
+    assert runners[0] == runners[1] != runners[2] != os.getpid()
+    wait_until(lambda: not any(map(alive, kernels)))
+    assert not psutil.pid_exists(runners[2])
