@@ -1,9 +1,12 @@
 """The package's layers, and the files that describe its environment."""
 
 import ast
+import json
+import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -40,7 +43,32 @@ def test_environment_yml_lists_the_same_packages():
         "dependencies"
     ]
     assert packages == PROJECT["dependencies"] and (pip, local) == ("pip", {"pip": ["-e ."]})
-    assert python.startswith(f"python{PROJECT['requires-python']},")
+    minor = re.fullmatch(r"python=(3\.\d+)", python)[1]  # the one form that Binder reads
+    assert f"Programming Language :: Python :: {minor}" in PROJECT["classifiers"]
+
+
+def imported_modules(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.partition(".")[0]
+
+
+def test_all_that_the_package_and_its_notebooks_import_is_declared():
+    sources = {path: path.read_bytes() for path in (ROOT / "exhausted").rglob("*.py")}
+    for path in (ROOT / "notebooks").glob("*.ipynb"):
+        code = (c for c in json.loads(path.read_bytes())["cells"] if c["cell_type"] == "code")
+        sources[path] = "\n".join("".join(cell["source"]) for cell in code)
+    declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    providers = packages_distributions()
+    undeclared = {
+        (path.name, module)
+        for path, source in sources.items()
+        for module in set(imported_modules(source)) - {"exhausted", *sys.stdlib_module_names}
+        if declared.isdisjoint(map(canonicalize_name, providers.get(module, ())))
+    }
+    assert undeclared == {("cluster.py", "distributed")}  # from the extra `dask`
 
 
 @pytest.mark.parametrize("python", ["3.11.0", "3.12.0", "3.13.0"])
