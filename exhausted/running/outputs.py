@@ -1,11 +1,13 @@
 """What a notebook writes to its `output_dir`. Without one, nothing is written."""
 
+import io
 import json
 import platform
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from exhausted.files.allocation_formats import write_csv
 from exhausted.files.csv_writer import csv_bytes
 from exhausted.files.replacing import replace_file
 from exhausted.running.parameters import Run
@@ -36,14 +38,26 @@ def save_table(run: Run, name: str, table: Table) -> Table:
     return table
 
 
-def save_figure(run: Run, name: str, picture: "Picture", data: Table | None = None) -> "Picture":
-    """Write NAME.png, NAME.pdf and, given `data`, NAME.csv. Returns the picture, to be shown."""
+def save_figure(
+    run: Run, name: str, picture: "Picture", data: Table | None = None, *, pdf: bool = True
+) -> "Picture":
+    """Write NAME.png, NAME.pdf and, given `data`, NAME.csv. Returns the picture, to be shown.
+
+    Embedding its fonts makes a PDF take several times as long as the PNG.
+    """
     if run.output_dir:
-        for format in "png", "pdf":
+        for format in ("png", "pdf") if pdf else ("png",):
             replace_file(run.output_dir / f"{name}.{format}", picture.render(format, dpi=300))
         if data:
             save_table(run, name, data)
     return picture
+
+
+def save_allocation(run: Run, best: Allocation) -> None:
+    """Write allocation.csv, as `exhausted solve --format csv` prints it."""
+    if run.output_dir:
+        write_csv(best, text := io.StringIO())
+        replace_file(run.output_dir / "allocation.csv", text.getvalue().encode())
 
 
 def save_result(run: Run, best: Allocation) -> None:

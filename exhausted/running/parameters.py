@@ -19,6 +19,7 @@ from exhausted.model.workers import Workers, number
 from exhausted.paper.settings import Fig4, Fig5, Fig6
 from exhausted.running import kernel
 from exhausted.solvers.allocation import tolerance
+from exhausted.solvers.certified.solver import spare_budget
 from exhausted.tables import printable
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}
@@ -135,14 +136,6 @@ def _check_names(given: Collection[str], known: Collection[str]) -> None:
             )
 
 
-def _check_minimums(workers: Workers, min_rate: Any, budget: float) -> None:
-    needed = workers.each("min_rate", min_rate).sum()
-    if needed > budget * (1 + 1e-12):  # three times 0.1 is a little more than 0.3
-        raise ValueError(
-            f"min_rate adds up to {needed:.12g}, more than the budget C = {budget:.12g}"
-        )
-
-
 def check(
     values: Mapping[str, Any], given: Collection[str] = (), *, at_keyboard: bool = False
 ) -> Run:
@@ -172,7 +165,7 @@ def check(
             raise ValueError(f"in the {prefix}_ parameters, {error}") from None
     workers, notes = _workers(parsed, given, at_keyboard) if "lam" in parsed else (None, ())
     if workers and "min_rate" in parsed:
-        _check_minimums(workers, parsed["min_rate"], parsed.get("C", np.inf))
+        spare_budget(workers.each("min_rate", parsed["min_rate"]), parsed.get("C", np.inf))
     return Run(parsed, workers, figures, notes)
 
 

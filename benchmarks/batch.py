@@ -1,0 +1,99 @@
+"""Batch runs, each timed as a whole command: the workbench, its sweep, and `exhausted reproduce`.
+
+python benchmarks/batch.py
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import nbformat
+
+from exhausted.commands.notebooks import FOLDER
+from timing import duration, once, report
+
+ROUNDS = 7
+GRID = "grid:\n  C: [1, 2, 5, 10]\n  p_s: [0.1, 0.7]\n"
+GRID_POINTS = 8
+
+
+def run(folder, module, *arguments):
+    """The wall time of `python -m module` in `folder`, and its processor time with its kernels'."""
+    # Plain papermill starts the first `python` on the PATH.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
+    command = [sys.executable, "-m", module, *arguments]
+    before = os.times()
+    wall, done = once(
+        lambda: subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    after = os.times()
+    return wall, sum(after[2:4]) - sum(before[2:4])
+
+
+def against_one_line(folder):
+    """The two notebooks take turns, so that other work on the machine slows both alike."""
+    cell = nbformat.v4.new_code_cell("import matplotlib.pyplot as plt\n\nplt.plot([0, 1], [0, 1]);")
+    metadata = nbformat.read(FOLDER / "workbench.ipynb", 4).metadata
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=metadata), folder / "line.ipynb")
+    cases = {
+        "a notebook that draws one line": ["line.ipynb"],
+        "the workbench, writing its files": [FOLDER / "workbench.ipynb", "-p", "output_dir", "out"],
+    }
+    times = {name: [] for name in cases}
+    for _ in range(ROUNDS):
+        for name, (notebook, *options) in cases.items():
+            times[name].append(run(folder, "papermill", notebook, "out.ipynb", *options))
+    medians = {name: [*map(median, zip(*runs, strict=True))] for name, runs in times.items()}
+    line_wall, line_cpu = medians["a notebook that draws one line"]
+    report(
+        f"Plain papermill, median of {ROUNDS} (target: at most 1.3 times the line)",
+        ["Notebook", "Time", "Ratio", "Processor time", "Ratio"],
+        [
+            [
+                name,
+                duration(wall),
+                f"{wall / line_wall:.2f}",
+                duration(cpu),
+                f"{cpu / line_cpu:.2f}",
+            ]
+            for name, (wall, cpu) in medians.items()
+        ],
+    )
+
+
+def sweeps(folder):
+    (folder / "grid.yaml").write_text(GRID)
+    pace = {}
+    for name in "04", "workbench":
+        wall, _ = run(folder, "exhausted", "sweep", name, "grid.yaml", "--out", f"sweep-{name}")
+        pace[name] = 60 * GRID_POINTS / wall
+    report(
+        f"A sweep of {GRID_POINTS} runs (target: at least 3 times the pace of 04)",
+        ["Notebook", "Runs a minute", "Ratio"],
+        [[name, f"{runs:.1f}", f"{runs / pace['04']:.2f}"] for name, runs in pace.items()],
+    )
+
+
+def reproduction(folder):
+    wall, cpu = run(folder, "exhausted", "reproduce", "--out", "reproduced")
+    report(
+        "`exhausted reproduce` (target: under 90 s)",
+        ["Time", "Processor time"],
+        [[duration(wall), duration(cpu)]],
+    )
+
+
+def batch():
+    with tempfile.TemporaryDirectory() as folder:
+        for section in against_one_line, sweeps, reproduction:
+            section(Path(folder))
+
+
+if __name__ == "__main__":
+    batch()
