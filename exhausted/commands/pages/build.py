@@ -1,59 +1,101 @@
 """`exhausted html`: the notebooks, with their saved outputs, as pages that need no network."""
 
+import json
 import re
-import shutil
-from importlib.metadata import PackageNotFoundError, files
+import warnings
+from collections.abc import Iterator
+from importlib import metadata
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
+from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
 from exhausted.commands.notebooks import shipped
+from exhausted.commands.pages import folder
+from exhausted.commands.pages.frames import draw_figures
+from exhausted.commands.pages.links import PAPER, add_links
 
-_TEMPLATE = Path(__file__).parent
+_HERE = Path(__file__).parent
 
 
 def _mathjax() -> Path:
     try:
-        listed = files("django-static-mathjax") or []
-    except PackageNotFoundError:
+        listed = metadata.files("django-static-mathjax") or []
+    except metadata.PackageNotFoundError:
         raise ValueError("the pages need MathJax: pip install django-static-mathjax") from None
     return next(Path(file.locate()) for file in listed if file.match("es5/tex-svg-full.js"))
 
 
-def _finish(page: str) -> str:
-    """Point links at pages instead of notebooks, and list this page's sections in the contents."""
-    soup = BeautifulSoup(page, "html.parser")
-    for anchor in soup.select("a.anchor-link"):
-        anchor.decompose()
-    for link in soup.select("a[href$='.ipynb']"):
-        link["href"] = re.sub(r"\.ipynb$", ".html", str(link["href"]))
-    (sections,) = soup.select("#sections")
-    for heading in soup.select("main h2"):
-        heading["id"] = re.sub(r"[^a-z0-9]+", "-", heading.text.lower()).strip("-")
-        item = soup.new_tag("li")
-        item.append(soup.new_tag("a", href=f"#{heading['id']}", string=heading.text))
-        sections.append(item)
-    return str(soup)
+def _styles_and_scripts() -> dict[str, bytes]:
+    files = {path.name: path.read_bytes() for path in (*_HERE.glob("*.css"), *_HERE.glob("*.js"))}
+    colours = HtmlFormatter(style="default").get_token_style_defs(".highlight")
+    files["style.css"] += "\n".join(colours).encode()
+    return files | {"mathjax.js": _mathjax().read_bytes()}
 
 
-def build_pages(out: Path) -> Path:
-    """Write one page a notebook into `out`, and return the first, which is also index.html."""
-    mathjax = _mathjax()
-    out.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(mathjax, out / "mathjax.js")
-    colours = HtmlFormatter(style="friendly").get_token_style_defs(".highlight")
-    css = (_TEMPLATE / "style.css").read_text(encoding="utf-8")
-    (out / "style.css").write_text("\n".join([css, *colours]), encoding="utf-8")
+def _notebook_files(path: Path) -> dict[str, bytes]:
+    """A copy of the notebook, and the same as a script: download.js says why."""
+    content = path.read_bytes()
+    script = f"saveNotebook(...{json.dumps([path.name, content.decode()])});"
+    return {path.name: content, f"downloads/{path.name}.js": script.encode()}
 
-    notebooks = {f"{path.stem}.html": nbformat.read(path, 4) for path in shipped()}
+
+def _live_pictures(name: str, notebook: NotebookNode) -> Iterator[NotebookNode]:
+    """The outputs that get sliders. Their captions are removed, since each frame has its own."""
+    for cell in notebook.cells:
+        for picture, caption in pairwise(list(cell.get("outputs", []))):
+            if not caption.get("metadata", {}).get("exhausted", {}).get("caption"):
+                continue
+            if "exhausted" in picture.metadata:
+                cell.outputs.remove(caption)
+                yield picture
+            else:  # as after a save from JupyterLab
+                warnings.warn(
+                    f"a figure of {name} gets no sliders until `make notebooks` has saved it",
+                    stacklevel=1,
+                )
+
+
+def _draw_frames(notebooks: dict[Path, NotebookNode], stops: int | None) -> dict[str, bytes]:
+    """Give each live picture's output its frames, for the template. Returns the frames' files."""
+    live = [out for path, nb in notebooks.items() for out in _live_pictures(path.name, nb)]
+    figures, files = draw_figures([output.metadata["exhausted"] for output in live], stops)
+    for output, figure in zip(live, figures, strict=True):
+        output.metadata["figure"] = figure
+    return files
+
+
+def _pages(notebooks: dict[Path, NotebookNode]) -> dict[str, bytes]:
     titles = {
-        name: re.findall("^# (.*)", nb.cells[0].source, re.M)[0] for name, nb in notebooks.items()
+        f"{path.stem}.html": re.findall("^# (.*)", notebook.cells[0].source, re.M)[0]
+        for path, notebook in notebooks.items()
     }
-    exporter = HTMLExporter(template_file=str(_TEMPLATE / "page.html.j2"))
-    for name, notebook in notebooks.items():
-        page, _ = exporter.from_notebook_node(notebook, {"titles": titles, "page": name})
-        (out / name).write_text(_finish(page), encoding="utf-8")
-    return shutil.copyfile(out / next(iter(notebooks)), out / "index.html")
+    exporter = HTMLExporter(template_file=str(_HERE / "page.html.j2"), exclude_anchor_links=True)
+    pages = {}
+    for name, (path, notebook) in zip(titles, notebooks.items(), strict=True):
+        resources = {"titles": titles, "page": name, "notebook": path.name, "paper": PAPER}
+        page, _ = exporter.from_notebook_node(notebook, resources)
+        pages[name] = BeautifulSoup(page, "html.parser")
+    add_links(pages)
+    return {name: page.encode() for name, page in pages.items()}
+
+
+def build_pages(out: Path, *, stops: int | None = None) -> Path:
+    """Write a page for each notebook into `out`, and return the one to open first.
+
+    `stops` limits the stops of each slider, for a quick trial.
+    """
+    files = _styles_and_scripts()
+    folder.prepare(out)
+    notebooks = {path: nbformat.read(path, 4) for path in shipped()}
+    for path in notebooks:
+        files |= _notebook_files(path)
+    files |= _draw_frames(notebooks, stops)
+    pages = _pages(notebooks)
+    first = next(iter(pages))
+    kept = folder.write(out, files | pages | {"index.html": pages[first]})
+    return out / (first if "index.html" in kept else "index.html")

@@ -1,0 +1,171 @@
+"""Anchors in the pages, and links to them from words such as "exercise 2" and "Fig. 5"."""
+
+import re
+from collections.abc import Iterator, Mapping
+from urllib.parse import unquote, urlsplit
+
+from bs4 import BeautifulSoup, Tag
+
+PAPER = "https://arxiv.org/abs/2504.01186"
+
+_LABEL = re.compile(r"(Exercise|Theorem|Fig)\.? (\d+)")
+_EQUATIONS = re.compile(r"equations? \((\d+)\)(?: (?:to|and) \((\d+)\))?", re.I)
+_NUMBERED_FORMULA = re.compile(r"\\text\{\((\d+)\)\}|\\tag\{(\d+)\}")
+_MENTION = re.compile(
+    r"""(?P<formula> \$\$.*?\$\$ | \$.*?\$ )
+    | (?P<paper> arXiv:2504\.01186 )
+    | \b(?P<kind> notebook | exercise | theorem | (?:live\s)?fig )s?\.?\s(?P<number> \d+ )\b
+    | (?<![\w)]) \( (?P<equation> \d+ ) \)""",
+    re.I | re.S | re.X,
+)
+# Whose exercise is meant: "exercise 2 of notebook 4", or "notebook 4, exercise 2".
+_OWNER_AFTER = re.compile(r" (?:of|in) (?:notebook (\d+)|the (last|previous|next) notebook)", re.I)
+_OWNER_BEFORE = re.compile(r"notebook (\d+)(?:,|['’]s) $", re.I)
+_BLOCKS = ["p", "li", "td"]
+_NEVER_LINKED = ["pre", "code", "summary", "figure", "h1", "h2", "h3", "h4"]
+
+
+def _slug(text: str) -> str:
+    """The same for a heading and for Jupyter's anchor to it, so the notebooks' links carry over."""
+    return re.sub(r"[\W_]+", "-", text.lower()).strip("-")
+
+
+def _anchor_headings(page: BeautifulSoup) -> None:
+    for heading in page.select("main :is(h1, h2, h3, h4)"):
+        del heading["id"]
+    for heading in page.select("main :is(h1, h2, h3, h4)"):
+        name = _slug(heading.text)
+        while page.find(id=name):
+            name += "-again"
+        heading["id"] = name
+
+
+def _targets(page: BeautifulSoup) -> Iterator[tuple[str, Tag]]:
+    """What can be referred to, under names such as "fig-5". The first of a name counts."""
+    for figure in page.select("figure.live"):
+        yield str(figure["data-name"]), figure
+    for label in page.select("main :is(h2, h3), .prose p > strong:first-child"):
+        if (found := _LABEL.match(label.text)) and label.name != "strong":
+            yield _slug(found[0]), label
+        elif found and not label.previous_sibling:
+            label["class"] = "label"
+            picture = label.find_previous("img") if found[1] == "Fig" else None  # of this caption
+            yield _slug(found[0]), picture or label
+    for paragraph in page.select(".prose p, .output"):
+        for numbers in _NUMBERED_FORMULA.findall(paragraph.text):
+            yield f"equation-{''.join(numbers)}", paragraph
+    for heading in page.select("main :is(h2, h3)"):
+        for first, last in _EQUATIONS.findall(heading.text):
+            for number in range(int(first), int(last or first) + 1):
+                yield f"equation-{number}", heading
+
+
+class _Site:
+    """Where each target is. `pages` maps file names to pages, in the notebooks' order."""
+
+    def __init__(self, pages: Mapping[str, BeautifulSoup]) -> None:
+        self.names = dict(enumerate(pages, 1))
+        self.anchors: dict[str, dict[str, str]] = {name: {} for name in pages}
+        for name, page in pages.items():
+            _anchor_headings(page)
+            for target, element in _targets(page):
+                if target not in self.anchors[name]:
+                    self.anchors[name][target] = str(element.attrs.setdefault("id", target))
+
+    def address(self, mention: re.Match[str], here: int, before: str, after: str) -> str | None:
+        """Where a mention on page number `here` leads, given the words around it."""
+        if mention["formula"]:
+            return None
+        if mention["paper"]:
+            return PAPER
+        kind = _slug(mention["kind"] or "equation")
+        number = int(mention["number"] or mention["equation"])
+        if kind == "notebook":
+            return self.names.get(number)
+        # Each notebook counts its exercises from 1. All else is numbered once for all of them.
+        owners = [_owner(here, before, after)] if kind == "exercise" else [here, *self.names]
+        for name in (self.names[owner] for owner in owners if owner in self.names):
+            if anchor := self.anchors[name].get(f"{kind}-{number}"):
+                return f"#{anchor}" if name == self.names[here] else f"{name}#{anchor}"
+        return None
+
+
+def _owner(here: int, before: str, after: str) -> int:
+    found = _OWNER_AFTER.match(after) or _OWNER_BEFORE.search(before)
+    if not found:
+        return here
+    return int(found[1]) if found[1] else here + (1 if found[2] == "next" else -1)
+
+
+def _point_at_pages(page: BeautifulSoup) -> None:
+    """Turn the notebooks' own links to notebooks and headings into links to pages."""
+    for link in page.select(".prose a[href], .output a[href]"):
+        address = urlsplit(str(link["href"]))
+        if not address.scheme:
+            fragment = f"#{_slug(unquote(address.fragment))}" if address.fragment else ""
+            link["href"] = re.sub(r"\.ipynb$", ".html", address.path) + fragment
+
+
+def _mark_neighbours(page: BeautifulSoup) -> None:
+    """Mark the lines of links to the last and the next page, which are not printed."""
+    for line in page.select(".prose p:has(> a)"):
+        if not "".join(line.find_all(string=True, recursive=False)).strip(" ·\n"):
+            line["class"] = "neighbours"
+
+
+def _link_mentions(page: BeautifulSoup, block: Tag, site: _Site, here: int) -> None:
+    whole, end = block.text, 0
+    # No link leads to where the reader already is, and none comes twice in a paragraph.
+    linked = {f"#{place.get('id')}" for place in (block, block.find_previous("h2")) if place}
+    for text in list(block.strings):
+        start, end = end, end + len(text)
+        if text.find_parent(_NEVER_LINKED) or text.find_parent(class_="label"):
+            continue
+        done, pieces = 0, []
+        for mention in _MENTION.finditer(text):
+            before, after = whole[: start + mention.start()], whole[start + mention.end() :]
+            address = site.address(mention, here, before, after)
+            if not address or address in linked:
+                continue
+            linked.add(address)
+            if link := text.find_parent("a"):
+                # A notebook can link only to a heading. The page can lead to the exercise itself.
+                same_page = urlsplit(address).path == urlsplit(str(link.get("href"))).path
+                if same_page and (mention["kind"] or "").lower() == "exercise":
+                    link["href"] = address
+                continue
+            link = page.new_tag("a", attrs={"href": address, "class": "mention"})
+            link.string = mention[0]
+            pieces += [text[done : mention.start()], link]
+            done = mention.end()
+        if pieces:
+            text.replace_with(*pieces, text[done:])
+
+
+def _link_sections(page: BeautifulSoup) -> None:
+    """List the sections in the contents, and link each heading and its name in italics to it."""
+    for heading in page.select("main :is(h2, h3)"):
+        address = f"#{heading['id']}"
+        for name in page.select(".prose em"):
+            if name.text == heading.text and not name.find_parent("a"):
+                name.wrap(page.new_tag("a", href=address))
+        for sections in page.select("nav .sections") if heading.name == "h2" else []:
+            link = page.new_tag("a", href=address)
+            link.string = heading.text
+            sections.append(link)
+            link.wrap(page.new_tag("li"))
+        link = page.new_tag("a", href=address)
+        link.extend(list(heading.contents))
+        heading.append(link)
+
+
+def add_links(pages: Mapping[str, BeautifulSoup]) -> None:
+    """Link the pages, given by file name in the notebooks' order, to each other and the paper."""
+    site = _Site(pages)
+    for here, page in enumerate(pages.values(), 1):
+        _point_at_pages(page)
+        _mark_neighbours(page)
+        for block in page.select(f":is(.prose, .output) :is({', '.join(_BLOCKS)})"):
+            if not block.find(_BLOCKS):
+                _link_mentions(page, block, site, here)
+        _link_sections(page)
