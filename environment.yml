@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python=3.12  # Binder reads no range. 3.11 and 3.13 do as well.
   - beautifulsoup4>=4.12
-  - chardet>=7.0
+  - chardet>=7.4
   - cycler>=0.11
   - ipykernel>=6.29
   - ipython>=8.18

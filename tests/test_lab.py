@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import socket
 import subprocess
 import sys
 from http.client import HTTPConnection
@@ -38,11 +39,16 @@ def serving(home, *options, config=""):
             connection.request(method, path, body, {"Authorization": "token test"})
             return connection.getresponse()
 
+    def is_listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
     with subprocess.Popen(command, env=os.environ | private) as server:
         try:
             contact = home / f"RUNTIME/jpserver-{server.pid}.json"
             wait_until(lambda: server.poll() or (contact.exists() and contact.stat().st_size))
             port = json.loads(contact.read_bytes())["port"]
+            wait_until(is_listening)
             yield request
         finally:
             server.terminate()
