@@ -11,20 +11,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exhausted.model.workers import Floats
+from exhausted.solvers.certified.curves import Curves
 from exhausted.solvers.certified.price_search import (
     DualOptimum,
     Response,
     dual_bound,
     share_of_jump,
 )
-from exhausted.solvers.certified.rate_response import Curves, RateResponder
+from exhausted.solvers.certified.rate_response import RateResponder
 from exhausted.solvers.certified.search import BLOCK, Search, blocks
 
 Indices = NDArray[np.intp]
 
 _SIMILAR = 0.05  # the relative difference in each parameter that a group allows
 _PROOFS = 20  # at a node; each but the last has found better rates than were guessed
+_SLACK = 1 / 4  # the share of ρ by which a proved bound may exceed the true one
 _POLISH_STEPS = 4
+_SAMPLE = 1000  # workers, for the first price
+_SLICES = np.append(0, np.geomspace(0.02, 50, 80))[:, None]  # of rates, in equal shares
 
 
 class Group(NamedTuple):
@@ -35,7 +39,7 @@ class Group(NamedTuple):
     high: Floats
 
 
-def _assign(surplus: Floats, seats: Indices) -> Indices:
+def assign(surplus: Floats, seats: Indices) -> Indices:
     """The range that each worker takes, for most total surplus. Range j holds seats[j] workers.
 
     `surplus` has a row for each range, lowest rates first, and a column for each worker.
@@ -82,10 +86,10 @@ class _Relaxation:
         unclaimed = search.spare - sum(group.low.sum() for group in groups)
         high = np.minimum(np.concatenate(highs), low + unclaimed)
 
-        columns = min(max(BLOCK // 16 // len(low), 12), 64)
+        entries = min(max(1024 // len(low), 12), 64)  # few curves can afford a finer table
         self.cuts = list(blocks(len(low), BLOCK // 4))
         self.responders = [
-            RateResponder(curves.take(self.owner[cut]), low[cut], high[cut], columns)
+            RateResponder(curves.take(self.owner[cut]), low[cut], high[cut], entries)
             for cut in self.cuts
         ]
 
@@ -94,20 +98,20 @@ class _Relaxation:
         chosen = np.empty(self.n, np.intp)
         chosen[self.alone] = np.arange(len(self.alone))
         for members, rows, seats in self.groups:
-            chosen[members] = rows[_assign(surplus[rows], seats), np.arange(len(members))]
+            chosen[members] = rows[assign(surplus[rows], seats), np.arange(len(members))]
         return chosen
 
     def respond(self, level: float) -> Response:
         extra, slopes, surplus = np.concatenate([r.guess(level) for r in self.responders], axis=1)
         chosen = self._choose(surplus)
-        moving = slopes[chosen] > 0
+        moving = slopes[chosen] > 0  # leaving an end of the range counts as a change of choice
         return Response(2 * chosen + moving, extra[chosen], slopes[chosen], surplus[chosen].sum())
 
-    def prove(self, level: float, slack: Floats) -> tuple[float, float]:
+    def prove(self, level: float, slack: float) -> tuple[float, float]:
         """The dual bound at this price: from the best rates found, and as proved."""
         search = self.search
         proofs = [
-            responder.prove(level, slack[self.owner[cut]], search.out_of_time)
+            responder.prove(level, slack / self.n, search.out_of_time)
             for cut, responder in zip(self.cuts, self.responders, strict=True)
         ]
         found, proved = (
@@ -161,8 +165,6 @@ def _split(
     # The rank at which the budget would run out if these jumped one after another.
     reach = share_of_jump(dual.below, dual.above, spare) * len(ranks)
     whole = min(int(reach), len(ranks) - 1)
-    if not len(ranks):
-        return []
     k = ranks[whole]
     cut = below[k] + jumps[k] * np.clip(reach - whole, 0.25, 0.75)
     if not below[k] < cut < above[k]:
@@ -211,38 +213,51 @@ def _round(search: Search, curves: Curves, groups: list[Group], dual: DualOptimu
     _polish(search, curves, below + shares.round() * jumps)
 
 
+def _first_level(curves: Curves, spare: float) -> float:
+    """A guess: sell a sample's probes, slice by slice, to whoever gains most until none is left."""
+    sample = curves.take(slice(None, None, len(curves.r) // _SAMPLE | 1))
+    share = spare / len(curves.r)
+    rates = share * _SLICES * np.ones(len(sample.r))
+    widths, values = rates[1:] - rates[:-1], sample.utility(rates)
+    # A poor slice is worth buying on the way to a good one, but at no more than their mean gain.
+    mean_gain = ((values[1:] - values[0]) / rates[1:]).max(axis=0)
+    gain = np.minimum((values[1:] - values[:-1]) / widths, mean_gain)
+    gain = np.maximum.accumulate(gain[::-1])[::-1].ravel()
+    order = np.argsort(-gain)
+    sold = np.cumsum(widths.ravel()[order])
+    price = gain[order[np.argmax(sold >= share * len(sample.r))]]
+    return float(price**-0.5) if 1e-30 < price < 1 else 2.0
+
+
 @np.errstate(all="ignore")  # a step or a bound that is NaN or infinite is passed over
 def search_rates(search: Search, p: Floats | None) -> float:
     """Find the best allocation, at the given `p` if there is one. Returns the upper bound."""
-    curves, n = Curves.of(search.workers, search.minimum, p), len(search.workers)
+    curves = Curves.of(search.workers, search.minimum, p)
+
+    def price(relaxation: _Relaxation, groups: list[Group], level: float) -> DualOptimum:
+        cutoff = search.utility * (1 + search.rho / 2)  # the other half is for the proof's slack
+        dual = search.minimise_dual(relaxation.respond, level, cutoff)
+        _offer(search, curves, dual.extra, dual.level)
+        if dual.below is not dual.above and dual.bound > search.utility * (1 + search.accuracy):
+            _round(search, curves, groups, dual)
+        return dual
 
     def explore(groups: list[Group], level: float) -> tuple[float, float, list[list[Group]]]:
         relaxation, bound = _Relaxation(search, curves, groups), np.inf
+        dual = price(relaxation, groups, level)
         for _ in range(_PROOFS):
-            # Half of ρ is left to the proofs' slack.
-            dual = search.minimise_dual(
-                relaxation.respond, level, search.utility * (1 + search.rho / 2)
-            )
-            level = dual.level
-            _offer(search, curves, dual.extra, level)
-            if dual.below is not dual.above and dual.bound > search.utility * (
-                1 + 2 * search.accuracy
-            ):
-                _round(search, curves, groups, dual)
-            slack = np.full(n, search.rho / 3 * search.utility / n)
-            found, proved = relaxation.prove(level, slack)
+            slack = _SLACK * search.rho * search.utility
+            # Newton's last step has not been tried, and may have crossed a small jump.
+            tried = dual.below.level if dual.below is dual.above else dual.level
+            found, proved = relaxation.prove(tried, slack)
             bound = min(bound, proved)
-            well_guessed = found <= dual.bound + search.rho / 8 * search.utility
-            if bound <= search.cutoff or well_guessed or search.out_of_time():
+            if bound <= search.cutoff or found <= dual.bound + slack / 2 or search.out_of_time():
                 break
-        return (
-            bound,
-            level,
-            _split(curves, groups, dual, search.spare) if bound > search.cutoff else [],
-        )
+            dual = price(relaxation, groups, dual.level)  # with the better rates that it found
+            if bound <= search.cutoff:
+                break
+        children = _split(curves, groups, dual, search.spare) if bound > search.cutoff else []
+        return bound, dual.level, children
 
-    # A first price: half of what a probe yields when all get the same.
-    _offer(search, curves, np.full(n, search.spare / n), 1)
-    search.level = (2 * search.alpha.sum() / search.utility) ** 0.5
-    bound, level, children = explore([], search.level)
+    bound, level, children = explore([], _first_level(curves, search.spare))
     return search.branch_and_bound(children, bound, level, explore)

@@ -18,6 +18,7 @@ BLOCK = 16384  # numbers handled at a time, so that their arrays stay in the cac
 # Prices are found far more finely than ρ asks. That costs a step or two, and makes the rates
 # independent of where the search starts, and so of the workers' order.
 _PRICE_ACCURACY = 1e-11
+SATURATED = 1e45  # α/μ past which no digit of a utility changes, and powers could overflow
 _JUST_UNDER = 1 - 1e-14
 
 
@@ -26,12 +27,13 @@ def blocks(n: int, size: int = BLOCK) -> Iterator[slice]:
 
 
 class Search:
-    """One call of `solve`. `alpha`, `p`, `utility` and `level` describe the best allocation yet."""
+    """One call of `solve`. `extra`, `p`, `utility` and `level` describe the best allocation yet."""
 
     def __init__(
         self, workers: Workers, minimum: Floats, spare: float, rho: float, deadline: float
     ) -> None:
-        self.workers, self.minimum, self.spare = workers, minimum, spare
+        self.workers, self.spare = workers, spare
+        self.minimum = np.minimum(minimum, SATURATED * workers.mu) if minimum.any() else minimum
         self.rho, self.deadline = rho, deadline
         self.accuracy = min(rho / 4, _PRICE_ACCURACY)
         self.utility = -np.inf
@@ -57,14 +59,14 @@ class Search:
 
     def offer(self, extra: Floats, p: Floats, level: float) -> None:
         """Keep this allocation if it is the best so far."""
-        w, alpha = self.workers, self.minimum + self.within_budget(extra)
-        p, total = p * (alpha > 0), 0.0
+        w, extra, total = self.workers, self.within_budget(extra), 0.0
         for cut in blocks(len(w)):
             f, g = ratio(w.lam[cut] / w.mu[cut], w.p_s[cut], p[cut])
-            x = alpha[cut] / w.mu[cut]
-            total += float((alpha[cut] * (horner(f[1:], x) / horner(g, x))).sum())
+            alpha = self.minimum[cut] + extra[cut]
+            x = alpha / w.mu[cut]
+            total += float((alpha * (horner(f[1:], x) / horner(g, x))).sum())
         if total > self.utility:
-            self.alpha, self.p, self.utility, self.level = alpha, p, total, level
+            self.extra, self.p, self.utility, self.level = extra, p, total, level
 
     def branch_and_bound(
         self,

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from exhausted.model.chain import utility
 from exhausted.model.workers import PROBABILITY, Floats, Workers, number, require_workers
 from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
+from exhausted.solvers.certified.curves import Curves
 from exhausted.solvers.certified.mode_search import search_modes
 from exhausted.solvers.certified.price_search import ROUNDING
-from exhausted.solvers.certified.rate_response import Curves
 from exhausted.solvers.certified.rate_search import search_rates
 from exhausted.solvers.certified.search import Search
 
@@ -50,10 +50,12 @@ def solve(
     p = None if p is None else workers.each("p", p, PROBABILITY)
     minimum = workers.each("min_rate", min_rate)
     spare = capped_budget(workers, spare_budget(minimum, budget))
-    if spare == 0:
-        return _at_minimum(workers, minimum, p)
-
     search = Search(workers, minimum, spare, rho, deadline)
+    if spare == 0:  # only p is left to choose
+        p = Curves.of(workers, search.minimum, p).best_p(np.zeros(len(workers))) * (minimum > 0)
+        total = float(utility(workers, minimum, p).sum())
+        return Allocation(workers, "solve", minimum.copy(), p, total, total * (1 + ROUNDING))
+
     two_modes = (workers.lam >= workers.mu).all() and (p is None or ((p == 0) | (p == 1)).all())
     if two_modes:
         bound = search_modes(search, None if p is None else p == 1)
@@ -69,15 +71,6 @@ def solve(
             GapWarning,
             stacklevel=2,
         )
-    price = search.level**-2
-    return Allocation(
-        workers, "solve", search.alpha, search.p, search.utility, bound, price, closed
-    )
-
-
-def _at_minimum(workers: Workers, minimum: Floats, p: Floats | None) -> Allocation:
-    """With no budget to spare, only p is left to choose."""
-    alpha = minimum.copy()
-    p = Curves.of(workers, minimum, p).best_p(np.zeros(len(workers))) * (alpha > 0)
-    total = float(utility(workers, alpha, p).sum())
-    return Allocation(workers, "solve", alpha, p, total, total * (1 + ROUNDING))
+    alpha, price = minimum + search.extra, float(search.level**-2)
+    p = search.p * (alpha > 0)
+    return Allocation(workers, "solve", alpha, p, search.utility, float(bound), price, closed)
