@@ -18,8 +18,9 @@ from statistics import median
 import numpy as np
 
 import exhausted as ex
+from batch import batch
 from live import widgets
-from peers import cvxpy_water_fill, fleet, lookalikes, scip, timed_lp
+from peers import cvxpy_water_fill, fleet, lookalikes, mixed, s_shaped, scip, timed_lp
 from timing import duration, once, report, timed
 
 FIG6 = ex.Workers([2.5, 3, 3.5], 1, 0.7)
@@ -37,28 +38,36 @@ def evaluate_18(w, alpha, p, block=8192):
     return total
 
 
+def _peak_memory():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f} MB"
+
+
+def _in_fresh_process(function, n):
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(function, n).result()
+
+
 def _at_scale(n):
     w, alpha, p = fleet(n), np.ones(n), np.full(n, 0.5)
     ours, yardstick = [], []
     for _ in range(int(np.clip(1e7 / n, 3, 30))):  # in turn, so that both meet the same load
         ours.append(once(ex.solve, w, n)[0])
         yardstick += [once(evaluate_18, w, alpha, p)[0] for _ in range(3)]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return median(ours), median(yardstick), peak * (1 if sys.platform == "darwin" else 1024)
+    return median(ours), median(yardstick), _peak_memory()
 
 
 def scale():
     rows = []
     for n in 10**4, 10**5, 10**6, 10**7:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            ours, yardstick, peak = fresh.submit(_at_scale, n).result()
+        ours, yardstick, peak = _in_fresh_process(_at_scale, n)
         rows.append(
             [
                 f"{n:,}",
                 duration(ours),
                 f"{1e6 * ours / n:.2f}",
                 f"{ours / yardstick:.0f}",
-                f"{peak / 1e6:,.0f} MB",
+                peak,
             ]
         )
     report(
@@ -68,14 +77,41 @@ def scale():
     )
 
 
+def _lookalike_row(spread, cases):
+    times, results = zip(*(once(ex.solve, *case) for case in cases), strict=True)
+    closed = f"{sum(result.converged for result in results)} of {len(cases)}"
+    return [f"{spread:g}", closed, duration(median(times)), duration(max(times))]
+
+
 def gaps():
     rows = []
     for spread in 0, 1e-6, 1e-3:
         cases = [(lookalikes(n, spread, n), 2 * n, 1e-9) for n in range(10, 1001, 9)]
-        times, results = zip(*(once(ex.solve, *case) for case in cases), strict=True)
-        closed = f"{sum(result.converged for result in results)} of {len(cases)}"
-        rows.append([f"{spread:g}", closed, duration(median(times)), duration(max(times))])
+        rows.append(_lookalike_row(spread, cases))
     report("solve on lookalikes", ["Spread", "Closed at ρ=1e-9", "Median", "Slowest"], rows)
+
+
+def _mixed_at_scale(n):
+    seconds, result = timed(ex.solve, mixed(n), n)
+    assert result.converged
+    return seconds, _peak_memory(), timed(ex.solve, fleet(n), n)[0]
+
+
+def any_rates():
+    rows = []
+    for n in 10**4, 10**5, 10**6:
+        ours, peak, two_modes = _in_fresh_process(_mixed_at_scale, n)
+        rows.append(
+            [f"{n:,}", duration(ours), f"{1e6 * ours / n:.0f}", f"{ours / two_modes:.0f}", peak]
+        )
+    header = ["n", "Time", "µs a worker", "Times `fleet(n)`", "Peak memory"]
+    report("solve on mixed(n)", header, rows)
+
+    rows = []
+    for spread in 0, 1e-6, 1e-3:
+        cases = [(s_shaped(n, spread, n), 0.4 * n) for n in range(10, 1001, 9)]
+        rows.append(_lookalike_row(spread, cases))
+    report("solve on S-shaped lookalikes", ["Spread", "Closed", "Median", "Slowest"], rows)
 
 
 def methods():
@@ -95,12 +131,14 @@ def methods():
     runs = {name: {n: timed(f, fleet(n), n) for n in sizes} for name, (f, sizes) in entries.items()}
 
     rows = []
-    for n, (seconds, (value, bound, _)) in runs.get("SCIP", {}).items():
-        ours, best = runs["solve"][n]
+    pairs = {f"n={n}": (runs["solve"][n], peer) for n, peer in runs.get("SCIP", {}).items()}
+    if "SCIP" in runs:
+        pairs["`mixed(3)`"] = timed(ex.solve, mixed(3), 3), timed(scip, mixed(3), 3)
+    for case, ((ours, best), (seconds, (value, bound, _))) in pairs.items():
         left = "" if seconds < 60 else f", gap {bound / value - 1:.1%} left"
         rows.append(
             [
-                f"`solve`, n={n}",
+                f"`solve`, {case}",
                 duration(ours),
                 f"SCIP {duration(seconds)}{left}",
                 f"{seconds / ours:,.0f}",
@@ -189,6 +227,9 @@ def steps():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ex.GapWarning)
-    sections = {section.__name__: section for section in (scale, gaps, methods, steps, widgets)}
+    sections = {
+        section.__name__: section
+        for section in (scale, gaps, any_rates, methods, steps, widgets, batch)
+    }
     for chosen in sys.argv[1:] or sections:
         sections[chosen]()

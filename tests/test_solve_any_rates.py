@@ -16,7 +16,7 @@ from exhausted.paper import experiments
 from exhausted.paper.settings import Fig5, Fig6
 from exhausted.solvers.certified import price_search, search, solver
 from exhausted.solvers.certified.curves import Curves
-from exhausted.solvers.certified.rate_search import assign
+from exhausted.solvers.certified.groups import assign
 from peers import fleet, lookalikes, mixed, s_shaped, scip
 from strategies import assert_feasible, chances, magnitudes, systems
 
@@ -120,8 +120,8 @@ def test_the_two_searches_agree_where_they_meet(system, reserved):
 @pytest.mark.parametrize(
     ("workers", "budget", "min_rate"),
     [
-        (mixed(3), 3, 0),
-        (ex.Workers([0.5, 0.3], 1, [0.1, 0.05]), 4, 0),  # each p lies inside
+        (mixed(2), 2, 0),
+        (ex.Workers(0.5, 1, 0.1), 2, 0),  # p lies inside
         (s_shaped(2, 1e-3), 1, 0),
         (s_shaped(2, 0), 1.2, 0.1),
     ],
@@ -155,6 +155,15 @@ def test_many_workers_match_the_sum_of_their_parts():
         assert knapsack(share, whole.alpha[part].sum()) <= achieved + 1e-9 * whole.utility
 
 
+@pytest.mark.parametrize(
+    ("workers", "budget"), [(mixed(3), 3), (ex.Workers(0.5, 1, 0.1), 2), (s_shaped(10, 0), 4)]
+)
+@pytest.mark.parametrize("min_rate", [0, 0.1])
+def test_the_price_is_what_more_budget_would_buy(workers, budget, min_rate):
+    less, now, more = (certified(workers, budget + d, min_rate=min_rate) for d in (-1e-3, 0, 1e-3))
+    assert now.price == pytest.approx((more.utility - less.utility) / 2e-3, rel=1e-4)
+
+
 def test_minimums_that_use_up_the_budget():
     workers = ex.Workers([0.5, 2, 9], 1, 0.1)
     result = certified(workers, 0.3, min_rate=0.1)  # in floats, they add up to more
@@ -171,7 +180,7 @@ def test_minimums_for_each_worker_with_two_modes(workers):
     assert result.utility * 0.9999 <= knapsack(workers, 7, least) <= result.upper_bound
 
 
-@pytest.mark.parametrize("ticks", [0, 3, 10, 20, 30])
+@pytest.mark.parametrize("ticks", [0, 3, 10, 15, 20])
 def test_a_search_cut_short_keeps_a_true_bound(ticks, monkeypatch):
     clock = SimpleNamespace(monotonic=itertools.count().__next__)  # one tick for each look
     for module in solver, search, price_search:
@@ -179,7 +188,7 @@ def test_a_search_cut_short_keeps_a_true_bound(ticks, monkeypatch):
     with pytest.warns(ex.GapWarning, match="time limit"):
         result = ex.solve(s_shaped(10, 0), 4, 1e-9, time_limit=ticks)
     assert_feasible(result, s_shaped(10, 0), 4)
-    assert not result.converged and result.utility - 1e-10 < 0.6033372089 < result.upper_bound < 11
+    assert not result.converged and result.utility - 1e-10 < 0.6033372089 < result.upper_bound < 5.1
 
 
 @settings(max_examples=200)
@@ -232,10 +241,8 @@ def test_ranges_are_assigned_as_the_hungarian_method_would(seed):
 
 def test_the_experiments_certify_a_worker_who_tires_quickly():
     fig6 = experiments.fig6(Fig6(lam=(0.5, 2), C=(1, 4)))
-    certain, grid = (
-        fig6.curves[m].utility for m in (experiments.CERTIFIED, experiments.EXHAUSTIVE)
-    )
-    assert not fig6.skipped and certain == pytest.approx(grid, rel=1e-4)
+    ours, grid = fig6.curves[experiments.CERTIFIED], fig6.curves[experiments.EXHAUSTIVE]
+    assert not fig6.skipped and ours.utility == pytest.approx(grid.utility, rel=1e-4)
 
     ((switch,),) = experiments.fig5_switches(Fig5(lam=0.5, mu=1, C=2, p_s_steps=10))
     for p_s, at_one in (switch - 1e-3, False), (switch + 1e-3, True):

@@ -9,7 +9,7 @@ remains, and branch-and-bound closes it.
     solver.py                          `solve`: its checks, and the choice between two searches
     price_search.py, search.py         the least dual bound, and branch-and-bound: for both
     mode_response.py, mode_search.py   for λ ≥ μ, where two theorems leave p = 0 or 1
-    rate_response.py, rate_search.py   for any workers, on the bound in curves.py
+    rate_response.py, rate_search.py   for any workers, with curves.py (the bound) and groups.py
 
 Two conventions hold throughout. A price is given as its *level* 1/√β, the water level of (12), in
 which demand is nearly linear. And minimum rates are paid for first: the searches share out the

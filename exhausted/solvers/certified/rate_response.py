@@ -73,9 +73,8 @@ class RateResponder:
         curves, width = self.curves, self.high - self.low
         most = np.minimum(0.99 * width, curves.mu * level**2)  # β·α ≤ v ≤ μ
         least = np.maximum(np.minimum(most, curves.mu / (1 + curves.r)) / 30, _SMALLEST)
-        inner = (
-            least * (most / least) ** (np.arange(self.entries - 2) / (self.entries - 3))[:, None]
-        )
+        steps = np.arange(self.entries - 2)[:, None] / (self.entries - 3)
+        inner = least * (most / least) ** steps
         self.rates = np.vstack([self.low, self.low + inner, self.high])
         self.values, self.table_level = curves.utility(self.rates), level
 
@@ -134,9 +133,8 @@ class RateResponder:
                 wins = np.flatnonzero(top == found[owner])
                 found_at[owner[wins]] = extra[surplus[:, wins].argmax(axis=0), wins]
 
-            could_win = (
-                (pieces > found[owner] + slack) & (spacing > _NARROWEST) & (not out_of_time())
-            )
+            could_win = (pieces > found[owner] + slack) & (spacing > _NARROWEST)
+            could_win &= not out_of_time()
             np.maximum.at(bound, owner, np.where(could_win, -np.inf, pieces).max(axis=0))
             k, i = np.nonzero(could_win)
             for cut in blocks(len(i), BLOCK // (_PARTS + 1)):

@@ -1,65 +1,23 @@
-"""The search for any λ and μ: one price, and where that leaves a gap, branching on the rates.
-
-A gap means that some worker's rate jumps at the price, so we cut its range in two. Similar workers
-jump together, and cutting one's range would only let the next take its place. So they form a
-group, and the cut applies to the k-th highest rate in it, whoever has that.
-"""
-
-from typing import NamedTuple
+"""The search for any λ and μ: one price, and where that leaves a gap, branching on the rates."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exhausted.model.workers import Floats
 from exhausted.solvers.certified.curves import Curves
+from exhausted.solvers.certified.groups import Group, Indices, assign, rates_above, split
 from exhausted.solvers.certified.price_search import (
     DualOptimum,
     Response,
     dual_bound,
-    share_of_jump,
 )
 from exhausted.solvers.certified.rate_response import RateResponder
 from exhausted.solvers.certified.search import BLOCK, Search, blocks
 
-Indices = NDArray[np.intp]
-
-_SIMILAR = 0.05  # the relative difference in each parameter that a group allows
 _PROOFS = 20  # at a node; each but the last has found better rates than were guessed
 _SLACK = 1 / 4  # the share of ρ by which a proved bound may exceed the true one
 _POLISH_STEPS = 4
 _SAMPLE = 1000  # workers, for the first price
 _SLICES = np.append(0, np.geomspace(0.02, 50, 80))[:, None]  # of rates, in equal shares
-
-
-class Group(NamedTuple):
-    """Similar workers. The k-th highest of their extra rates lies between low[k] and high[k]."""
-
-    members: Indices
-    low: Floats
-    high: Floats
-
-
-def assign(surplus: Floats, seats: Indices) -> Indices:
-    """The range that each worker takes, for most total surplus. Range j holds seats[j] workers.
-
-    `surplus` has a row for each range, lowest rates first, and a column for each worker.
-    """
-    taken = np.empty(surplus.shape[1], np.intp)
-    taken[np.argsort(surplus[-1] - surplus[0], kind="stable")] = np.repeat(range(len(seats)), seats)
-    while len(seats) > 2:  # for two ranges, sorting is exact
-        from scipy.optimize import linear_sum_assignment
-
-        # Any improvement is a cycle of moves between ranges, each best made by who gains most.
-        gain = surplus - surplus[taken, np.arange(len(taken))]
-        movers = np.unique(
-            [np.where(taken == j, gain, -np.inf).argmax(axis=1) for j in range(len(seats))]
-        )
-        gains = gain[np.ix_(taken[movers], movers)]
-        seat, mover = linear_sum_assignment(gains, maximize=True)
-        if gains[seat, mover].sum() <= 1e-15 * np.abs(surplus[:, movers]).max():
-            break
-        taken[movers[mover]] = taken[movers[seat]]
-    return taken
 
 
 class _Relaxation:
@@ -73,7 +31,7 @@ class _Relaxation:
         self.alone = np.flatnonzero(alone)
         owners, lows = [self.alone], [np.zeros(len(self.alone))]
         highs = [np.full(len(self.alone), np.inf)]
-        self.groups = []
+        self.groups = []  # members, their curves by range and member, and each range's seats
         for members, low, high in groups:
             ranges, seats = np.unique([low, high], axis=1, return_counts=True)
             first = sum(map(len, owners))
@@ -82,15 +40,14 @@ class _Relaxation:
             owners.append(np.tile(members, len(seats)))
             lows.append(np.repeat(ranges[0], len(members)))
             highs.append(np.repeat(ranges[1], len(members)))
-        self.owner, low = np.concatenate(owners), np.concatenate(lows)
+        owner, low = np.concatenate(owners), np.concatenate(lows)
         unclaimed = search.spare - sum(group.low.sum() for group in groups)
         high = np.minimum(np.concatenate(highs), low + unclaimed)
 
         entries = min(max(1024 // len(low), 12), 64)  # few curves can afford a finer table
-        self.cuts = list(blocks(len(low), BLOCK // 4))
         self.responders = [
-            RateResponder(curves.take(self.owner[cut]), low[cut], high[cut], entries)
-            for cut in self.cuts
+            RateResponder(curves.take(owner[cut]), low[cut], high[cut], entries)
+            for cut in blocks(len(low), BLOCK // 4)
         ]
 
     def _choose(self, surplus: Floats) -> Indices:
@@ -109,71 +66,14 @@ class _Relaxation:
 
     def prove(self, level: float, slack: float) -> tuple[float, float]:
         """The dual bound at this price: from the best rates found, and as proved."""
-        search = self.search
-        proofs = [
-            responder.prove(level, slack / self.n, search.out_of_time)
-            for cut, responder in zip(self.cuts, self.responders, strict=True)
-        ]
-        found, proved = (
-            dual_bound(
-                float(surplus[self._choose(surplus)].sum()), level, search.spare, search.spare
-            )
-            for surplus in np.concatenate(proofs, axis=1)
-        )
-        return found, proved
+        spare, out_of_time = self.search.spare, self.search.out_of_time
 
+        def total(surplus: Floats) -> float:
+            return dual_bound(float(surplus[self._choose(surplus)].sum()), level, spare, spare)
 
-def _by_rank(dual: DualOptimum, groups: list[Group]) -> Floats:
-    """The rates above the price, handed out within each group in the order of those below it."""
-    above = dual.above.extra.copy()
-    for members, _, _ in groups:
-        order = members[np.argsort(dual.below.extra[members], kind="stable")]
-        above[order] = np.sort(above[members])
-    return above
-
-
-def _similar(curves: Curves, worker: int) -> NDArray[np.bool_]:
-    def close(values: Floats, atol: float = 0) -> NDArray[np.bool_]:
-        return np.abs(values - values[worker]) <= _SIMILAR * values[worker] + atol
-
-    r, s, mu, minimum, p = curves
-    similar = close(r) & close(mu) & close(s, atol=_SIMILAR / 10)
-    similar &= close(minimum, atol=_SIMILAR * mu[worker])
-    return similar if p is None else similar & close(p)
-
-
-def _split(
-    curves: Curves, groups: list[Group], dual: DualOptimum, spare: float
-) -> list[list[Group]]:
-    """Two nodes that part the two sides of the price, at the largest jump between them."""
-    if dual.below is dual.above:
-        return []
-    worker = int((_by_rank(dual, groups) - dual.below.extra).argmax())
-    others = [group for group in groups if worker not in group.members]
-    if len(others) < len(groups):
-        (group,) = (group for group in groups if worker in group.members)
-    else:
-        similar = _similar(curves, worker)
-        for other in others:
-            similar[other.members] = False
-        members = np.flatnonzero(similar)
-        group = Group(members, np.zeros(len(members)), np.full(len(members), spare))
-
-    below, above = (-np.sort(-side.extra[group.members]) for side in (dual.below, dual.above))
-    jumps = above - below
-    ranks = np.flatnonzero(jumps >= jumps.max() / 2)
-    # The rank at which the budget would run out if these jumped one after another.
-    reach = share_of_jump(dual.below, dual.above, spare) * len(ranks)
-    whole = min(int(reach), len(ranks) - 1)
-    k = ranks[whole]
-    cut = below[k] + jumps[k] * np.clip(reach - whole, 0.25, 0.75)
-    if not below[k] < cut < above[k]:
-        return []
-    rank = np.arange(len(jumps))
-    lower = group._replace(high=np.where(rank >= k, np.minimum(group.high, cut), group.high))
-    higher = group._replace(low=np.where(rank <= k, np.maximum(group.low, cut), group.low))
-    children = [*others, lower], [*others, higher]
-    return [child for child in children if sum(group.low.sum() for group in child) <= spare]
+        proofs = [r.prove(level, slack / self.n, out_of_time) for r in self.responders]
+        found, proved = np.concatenate(proofs, axis=1)
+        return total(found), total(proved)
 
 
 def _polish(search: Search, curves: Curves, extra: Floats) -> None:
@@ -204,7 +104,7 @@ def _offer(search: Search, curves: Curves, extra: Floats, level: float) -> None:
 def _round(search: Search, curves: Curves, groups: list[Group], dual: DualOptimum) -> None:
     """Let workers jump one after another until the budget runs out, and polish the result."""
     below = dual.below.extra
-    jumps = _by_rank(dual, groups) - below
+    jumps = rates_above(dual, groups) - below
     order = np.argsort(jumps, kind="stable")
     shares = np.empty_like(jumps)
     left = search.spare - dual.below.demand - (np.cumsum(jumps[order]) - jumps[order])
@@ -256,8 +156,13 @@ def search_rates(search: Search, p: Floats | None) -> float:
             dual = price(relaxation, groups, dual.level)  # with the better rates that it found
             if bound <= search.cutoff:
                 break
-        children = _split(curves, groups, dual, search.spare) if bound > search.cutoff else []
+        children = split(curves, groups, dual, search.spare) if bound > search.cutoff else []
         return bound, dual.level, children
 
     bound, level, children = explore([], _first_level(curves, search.spare))
-    return search.branch_and_bound(children, bound, level, explore)
+    bound = search.branch_and_bound(children, bound, level, explore)
+    # A price found at the end of a range, or beside a jump, is only near the budget's multiplier.
+    busiest = int(search.extra.argmax())
+    _, slope, _ = curves.take(busiest).derivatives(search.extra[busiest])
+    search.level = np.fmax(slope[0], 0) ** -0.5
+    return bound

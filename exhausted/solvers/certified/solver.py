@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.chain import utility
+from exhausted.model.chain import ceiling, utility
 from exhausted.model.workers import PROBABILITY, Floats, Workers, number, require_workers
 from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
 from exhausted.solvers.certified.curves import Curves
@@ -64,6 +64,7 @@ def solve(
 
     bound, closed = max(bound, search.utility), bool(bound <= search.cutoff)
     if not closed:
+        bound = min(bound, ceiling(workers).sum() * (1 + ROUNDING))
         cause = f"its time limit of {time_limit:g} s" if search.out_of_time() else "rounding"
         warnings.warn(
             f"solve was stopped by {cause}, with a gap of {1 - search.utility / bound:.2g} "
