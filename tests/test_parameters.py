@@ -1,5 +1,6 @@
-"""Notebook parameters, and plain papermill on the shipped notebooks."""
+"""Notebook parameters, from papermill or from a keyboard, and what the notebooks make of them."""
 
+import csv
 import json
 import os
 import re
@@ -10,37 +11,51 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from click.testing import CliRunner
+from papermill.cli import papermill as papermill_command
+from PIL import Image
 
 import exhausted as ex
+import shared_kernel
+from exhausted.commands.cli import main
 from exhausted.commands.notebooks import FOLDER, shipped
 from exhausted.running.parameters import check, parse
-from peers import fleet
+from peers import fleet, mixed
+from shared_kernel import CellError, notebook, own_cells
 
 DEFAULTS = {"lam": [2, 3], "mu": 1, "C": 1, "p_s": 0.7, "workers_file": None, "output_dir": None}
+WORKBENCH = FOLDER / "workbench.ipynb"
+
+
+@pytest.fixture(scope="module")
+def running_kernel():
+    with shared_kernel.started() as kernel:
+        yield kernel
+
+
+@pytest.fixture
+def kernel(running_kernel, tmp_path):
+    (tmp_path / "bare.csv").write_text("name,lam,mu\nIda,2.5,1\n")
+    running_kernel.start_afresh(tmp_path)
+    return running_kernel
 
 
 @pytest.fixture
 def papermill(tmp_path):
-    def run(number, *arguments, succeeds=True):
+    """Plain papermill on the workbench. Gives its exit status and the executed cells."""
+
+    def run(*arguments):
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-        command = [sys.executable, "-m", "papermill", shipped()[number - 1], "run.ipynb"]
-        done = subprocess.run(
-            [*command, "--execution-timeout", "600", *arguments],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"},
-            capture_output=True,
-            text=True,
-        )
-        assert (done.returncode == 0) == succeeds, done.stderr[-2000:]
-        if not (tmp_path / "run.ipynb").exists():
-            return done.stdout
-        cells = nbformat.read(tmp_path / "run.ipynb", 4).cells
-        outputs = [output for cell in cells for output in cell.get("outputs", [])]
-        for output in outputs:
-            output.get("data", {}).pop("image/png", None)
-        return json.dumps(outputs, ensure_ascii=False)
+        command = [sys.executable, "-m", "papermill", WORKBENCH, "run.ipynb", *arguments]
+        environment = os.environ | {"PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
+        done = subprocess.run([*command, "--execution-timeout=600"], cwd=tmp_path, env=environment)
+        return done.returncode, nbformat.read(tmp_path / "run.ipynb", 4).cells
 
     return run
+
+
+def result(folder):
+    return json.loads((folder / "o/result.json").read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -80,6 +95,9 @@ def test_values_mean_what_the_user_meant(given, meant):
         ({"output_dir": 1.1}, "must be a path"),
         ({"output_dir": __file__}, "must be a folder"),
         ({"output_dir": FOLDER / "../figures"}, "holds the paper's figures"),
+        ({"min_rate": -1}, "min_rate must be finite and not negative; worker 1"),
+        ({"min_rate": [0, 0, 0]}, "min_rate has 3 values for 2 workers"),
+        ({"min_rate": "0.5,0.75"}, r"adds up to 1\.25 .* budget of 1$"),
         ({"fig4_n": 2.5}, "fig4_ parameters, n must be a whole number"),
         ({"fig4_n": 10_000}, "take q nearer 1"),
         ({"fig6_p_s": 2}, "fig6_ parameters, p_s must be between"),
@@ -102,69 +120,201 @@ def test_a_file_and_a_parameter_never_override_each_other_silently(tmp_path):
             check(values, [name])
 
 
-@pytest.mark.parametrize("number", range(1, 7))
-def test_help_describes_every_parameter(number, papermill):
-    text = papermill(number, "--help-notebook")
-    cell = nbformat.read(shipped()[number - 1], 4).cells[1]
-    for line in cell.source.splitlines():
+def test_minimums_may_use_up_the_budget():
+    assert check(DEFAULTS | {"lam": "2,3,4", "C": 0.3, "min_rate": "10%"}).min_rate == 0.1
+
+
+@pytest.mark.parametrize("path", shipped(), ids=lambda path: path.stem)
+def test_help_describes_every_parameter(path):
+    text = CliRunner().invoke(papermill_command, [str(path), "--help-notebook"]).output
+    for line in nbformat.read(path, 4).cells[1].source.splitlines():
         name, description = re.fullmatch(r"(\w+) = .*  # (.*)", line).groups()
         assert f" {name}: " in text and description in text
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("name", "given", "message"),
     [
-        (["-p", "c", "3"], "unknown parameter 'c'. Did you mean 'C'?"),
-        (["-p", "C", "nan"], "C must be finite"),
-        (["-p", "lam", "0.5"], "worker 1 has 0.5"),
+        ("01", {"outdir": "o"}, "Did you mean 'output_dir'?"),
+        *(
+            (n, {"c": 3}, "unknown parameter 'c'. Did you mean 'C'?")
+            for n in ("02", "03", "04", "06")
+        ),
+        ("04", {"C": float("nan")}, "C must be finite"),
+        ("04", {"lam": 2, "workers_file": "bare.csv"}, "lam is given twice"),
+        ("05", {"fig6_c": 3}, "Did you mean 'fig6_C'?"),
     ],
 )
-def test_a_mistake_fails_in_the_first_cells(arguments, message, papermill, tmp_path):
-    assert message in papermill(4, *arguments, "-p", "output_dir", "out", succeeds=False)
-    cells = nbformat.read(tmp_path / "run.ipynb", 4).cells
-    assert max(cell.get("execution_count") or 0 for cell in cells) == 3
-    assert not (tmp_path / "out").exists()
+def test_a_mistake_fails_in_the_first_cells(name, given, message, kernel):
+    with pytest.raises(CellError, match=re.escape(message)):
+        kernel.batch(own_cells(name)[:2], **given)
 
 
-def test_result_of_notebook_4(papermill, tmp_path):
+def test_a_misspelt_name_fails_plain_papermill(papermill, tmp_path):
+    status, cells = papermill("-p", "minrate", "1", "-p", "output_dir", "o")
+    errors = [o.evalue for cell in cells for o in cell.get("outputs", []) if "evalue" in o]
+    assert status == 1 and "Did you mean 'min_rate'?" in errors[0]
+    assert not (tmp_path / "o").exists()
+
+
+def test_plain_papermill_passes_parameters_in_all_its_ways(papermill, tmp_path):
     (tmp_path / "more.yaml").write_text("p_s: 0.05\nC: 16\n")
-    papermill(
-        4, "-p", "lam", "29,22", "-y", "rho: 1e-9", "-f", "more.yaml", "-p", "output_dir", "o"
+    status, _ = papermill(
+        "-p", "lam", "29,22", "-y", "rho: 1e-9", "-f", "more.yaml", "-p", "output_dir", "o"
     )
-    result = json.loads((tmp_path / "o/result.json").read_text())
-    assert result["utility"] == pytest.approx(0.0780408223, abs=1e-10) and result["p"] == [1, 0]
-    assert result["alpha"] == pytest.approx([13.598, 2.402], abs=1e-3)
-    assert result["parameters"]["rho"] == 1e-9 and result["parameters"]["lam"] == [29, 22]
-    assert result["versions"]["numpy"] == np.__version__
+    found = result(tmp_path)
+    assert status == 0 and found["format"] == 1 and found["p"] == [1, 0]
+    assert found["utility"] == pytest.approx(0.0780408223, abs=1e-10)
+    assert found["parameters"]["rho"] == 1e-9 and found["parameters"]["lam"] == [29, 22]
+    assert found["versions"]["numpy"] == np.__version__
+    assert sorted(os.listdir(tmp_path / "o")) == ["allocation.csv", "allocation.png", "result.json"]
 
 
-@pytest.mark.parametrize("number", [2, 3, 4, 6])
-@pytest.mark.parametrize("n", [1, 10_000])
-def test_one_worker_and_ten_thousand(number, n, papermill, tmp_path):
-    w = fleet(n)
-    lines = [f"<i>$\\w{i}$,{w.lam[i]},{w.mu[i]},{w.p_s[i]}" for i in range(n)]
-    (tmp_path / "w.csv").write_text("\n".join(["name,lam,mu,p_s", *lines]))
-    shown = papermill(
-        number, "-p", "workers_file", "w.csv", "-p", "C", "50", "-p", "output_dir", "o"
-    )
-    assert len(shown) < 30_000 and '<td style=\\"text-align:left\\"><i>' not in shown
-    assert ("skipped" in shown) == (n > 1 and number in (4, 6))
-    if number in (3, 4):
-        result = json.loads((tmp_path / "o/result.json").read_text())
-        assert result["utility"] == (ex.solve if number == 4 else ex.water_fill)(w, 50).utility
-        assert len(result["alpha"]) == len(result["p"]) == n
+def test_result_of_notebook_4(kernel, tmp_path):
+    kernel.batch(own_cells("04"), lam="29,22", rho="1e-9", p_s=0.05, C=16, output_dir="o")
+    found = result(tmp_path)
+    assert found["utility"] == pytest.approx(0.0780408223, abs=1e-10) and found["p"] == [1, 0]
+    assert found["alpha"] == pytest.approx([13.598, 2.402], abs=1e-3)
+    assert found["parameters"]["rho"] == 1e-9 and found["parameters"]["lam"] == [29, 22]
 
 
-@pytest.mark.parametrize("n", [1, 10_000])
-def test_notebook_5_draws_other_systems_and_judges_the_papers(n, papermill, tmp_path):
-    lam = np.linspace(2, 9, n).tolist()
-    settings = {"fig4_n": n, "fig4_q": 0.9999, "fig5_p_s_steps": 5, "fig6_C": 3, "fig5_mu": 1}
-    settings |= {"fig5_lam": lam, "fig6_lam": lam, "output_dir": "o"}
-    (tmp_path / "p.yaml").write_text(json.dumps(settings))
-    shown = papermill(5, "-f", "p.yaml")
+def test_an_edited_parameter_reaches_your_system(kernel):
+    kernel.at_keyboard = True
+    parameters, imports, *section = own_cells("04")
+    assert "1.14467" in kernel.run(parameters, imports, *section)
+    assert "0.58053" in kernel.run(parameters.replace("C = 10", "C = 2"), *section)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "p_s", "note"),
+    [
+        ("04", {}, 0, "parameters cell is ignored"),
+        ("04", {"p_s": 0.3}, 0.3, None),
+        ("workbench", {}, 0.7, "p_s = 0.7 is used"),
+        ("workbench", {"p_s": 0.3}, 0.3, None),
+    ],
+)
+def test_a_batch_run_on_a_file_without_p_s(name, given, p_s, note, kernel, tmp_path):
+    shown = kernel.batch(own_cells(name)[:3], workers_file="bare.csv", output_dir="o", **given)
+    assert result(tmp_path)["parameters"]["p_s"] == [p_s]
+    assert shown.count("no p_s column") == bool(note) and (note or "") in shown
+
+
+@pytest.mark.parametrize("name", ["02", "04", "06", "workbench"])
+def test_a_sweep_is_told_what_its_runs_will_do_without_p_s(name, tmp_path):
+    (tmp_path / "bare.csv").write_text("lam,mu\n2,1\n")
+    exec(notebook(name).cells[1].source, {}, defaults := {})
+    (note,) = check(defaults | {"workers_file": tmp_path / "bare.csv"}, ["workers_file"]).notes
+    assert ("is used" if name == "workbench" else "is ignored") in note
+
+
+def test_at_the_keyboard_each_note_stands_in_one_cell(kernel, tmp_path):
+    kernel.at_keyboard = True
+    parameters, imports, *section = own_cells("02")
+    parameters = parameters.replace("workers_file = None", "workers_file = 'bare.csv'")
+    for _ in range(2):  # running a cell clears its output, so Run All must show them again
+        top = kernel.run(parameters, imports)
+        assert "p_s = 0.7 is used" in top and "lam and mu come from bare.csv" in top
+        assert "bare.csv" not in kernel.run(*section)
+    edited = parameters.replace("p_s = 0.7", "p_s = 0.2")
+    assert "p_s = 0.2 is used" in kernel.run(edited, *section)
+    assert kernel.run("print(run.workers.p_s)").strip() == "[0.2]"
+
+    (tmp_path / "bare.csv").write_text("lam,mu,p_s\n2,1,0.5\n")
+    assert "lam, mu and p_s come from bare.csv" in kernel.run(*section)
+
+
+def test_a_reopened_batch_run_can_be_given_a_file(kernel):
+    kernel.at_keyboard = True
+    cells = own_cells("02")
+    kernel.batch(cells, lam=[2, 3])
+    assert "come from bare.csv" in kernel.run("workers_file = 'bare.csv'", *cells[2:])
+
+
+def write_workers(path, workers):
+    """With names that would act as HTML, Markdown, mathtext or a formula."""
+    names = (f"=<i>$\\w{i}$" for i in range(len(workers)))
+    with path.open("w", newline="") as file:
+        rows = zip(names, workers.lam, workers.mu, workers.p_s, strict=True)
+        csv.writer(file).writerows([("name", "lam", "mu", "p_s"), *rows])
+
+
+@pytest.mark.parametrize("name", ["02", "03", "04", "06", "workbench"])
+@pytest.mark.parametrize(
+    ("workers", "C"),
+    [(fleet(1), 50), (fleet(10_000), 50), (mixed(5), 3), (ex.Workers([0.5, 2], 1, 0.1), 0)],
+    ids=["one", "ten thousand", "some with lam below mu", "no budget"],
+)
+def test_any_system_runs(name, workers, C, kernel, tmp_path):
+    write_workers(tmp_path / "w.csv", workers)
+    shown = kernel.batch(own_cells(name), workers_file="w.csv", C=C, output_dir="o")
+    assert len(shown) < 30_000 and ">=<i>" not in shown and not re.search(r"\bnan\b|Warning", shown)
+    best = (ex.water_fill if name == "03" else ex.solve)(workers, C)
+    if name == "06":
+        with (tmp_path / "o/policies.csv").open() as file:
+            policies = dict(csv.reader(file))
+        assert float(policies["Poisson probes, best p"]) == pytest.approx(best.utility)
+        assert ("timed probes" in policies) == (len(workers) <= 1000)
+    elif name != "02":
+        found = result(tmp_path)
+        assert found["utility"] == best.utility
+        assert len(found["alpha"]) == len(found["p"]) == len(workers)
+
+
+@pytest.mark.parametrize("name", ["04", "workbench"])
+def test_a_worker_with_lam_below_mu_gets_a_p_in_between(name, kernel, tmp_path):
+    kernel.batch(own_cells(name)[:3], lam=0.5, p_s=0.1, C=2, output_dir="o")
+    assert result(tmp_path)["utility"] == pytest.approx(0.1903081221, rel=1e-6)
+    assert result(tmp_path)["p"] == pytest.approx([0.36179], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "lam", [[2], np.linspace(2, 9, 10_000).tolist(), [0.5, 2, 2.5, 3, 3.5, 4]], ids=len
+)
+def test_notebook_5_draws_other_systems_and_judges_the_papers(lam, kernel, tmp_path):
+    n = len(lam)
+    settings = {"fig4_n": n, "fig4_q": 0.9999, "fig5_p_s_steps": 5, "fig6_C": 10, "fig5_mu": 1}
+    *figures, claims = own_cells("05")
+    shown = kernel.batch(figures, **settings, fig5_lam=lam, fig6_lam=lam, output_dir="o")
     assert shown.count("drawn with your settings") == 3 and ("skipped" in shown) == (n > 1)
     assert len((tmp_path / "o/fig4.csv").read_text().splitlines()) == n + 1
     assert len(list((tmp_path / "o").glob("fig[456].*"))) == 9
-    assert (tmp_path / "o/claims.csv").read_bytes() == (
-        FOLDER / "../figures/claims.csv"
-    ).read_bytes()
+    if n == 6:
+        assert "certified optimum,10,1.87701" in (tmp_path / "o/fig6.csv").read_text()
+        kernel.run(claims)
+        saved = FOLDER.parent / "figures/claims.csv"
+        assert (tmp_path / "o/claims.csv").read_bytes() == saved.read_bytes()
+
+
+def test_the_workbench_against_brute_force(kernel, tmp_path, capsys):
+    workers, C, least = ex.Workers([0.5, 3], 1, [0.1, 0.7]), 3, np.array([1.8, 0.2])
+    write_workers(tmp_path / "w.csv", workers)
+    given = {"workers_file": "w.csv", "C": C, "min_rate": "1.8,0.2", "output_dir": "o"}
+    shown = kernel.batch(own_cells("workbench"), **given)
+
+    def best_of(budget, shares, chances):
+        """Over these shares of the spare budget for worker 1, and these values of each p."""
+        splits = (least + (budget - least.sum()) * np.array([s, 1 - s]) for s in shares)
+        return max(
+            np.max([ex.utility(workers, alpha, p) for p in chances], axis=0).sum()
+            for alpha in splits
+        )
+
+    grid = np.linspace(0, 1, 31)
+    optimum = best_of(C, grid, grid)
+    for row, utility in (
+        ("an equal split", best_of(C, [0.5], grid)),
+        ("tasks in state 3 alone", best_of(C, grid, [0])),
+    ):
+        found, gain = map(float, re.search(rf"(?m)^{row} +(\S+) +(\S+)%", shown).groups())
+        assert found == pytest.approx(utility, rel=2e-4)
+        assert gain == pytest.approx(100 * (optimum / utility - 1), abs=0.03)
+    doubled, each = map(float, re.search(r"(?m)^6 +(\S+) +\S+% +(\S+)", shown).groups())
+    assert doubled == pytest.approx(best_of(2 * C, grid, grid), rel=2e-4)
+    assert each == pytest.approx((doubled - optimum) / C, rel=1e-2)
+    assert result(tmp_path)["utility"] == pytest.approx(optimum, rel=2e-4)
+
+    options = ["--budget=3", "--min-rate=1.8,0.2", "--format=csv"]
+    assert main(["solve", str(tmp_path / "w.csv"), *options]) == 0
+    assert (tmp_path / "o/allocation.csv").read_bytes() == capsys.readouterr().out.encode()
+    assert Image.open(tmp_path / "o/allocation.png").width == 5.6 * 300
