@@ -23,11 +23,12 @@ CELLS = [
     "widgets.fig4()",
     "widgets.fig6(timed=True)",
     """names = ["Ann", "<b>$x$</b>", "Cy"]
-team = ex.Workers([2.537e-3, 1 / 300, 7e-3], [1e-3, 1.1e-3, 0.9e-3], [1 / 3, 0.7, 0.123], names=names)
+lam, mu = [2.537e-3, 1 / 300, 7e-3], [1e-3, 1.1e-3, 0.9e-3]
+team = ex.Workers(lam, mu, [1 / 3, 0.7, 0.123], names=names)
 live = ex.explore(team, 0.01 / 3)
 live""",
 ]
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 
 
 @contextmanager

@@ -1,93 +1,271 @@
-import gc
-import html
-import io
+"""The live figures, moved from Python. tests/test_browser.py moves them by hand."""
 
+import base64
+import gc
+import io
+import itertools
+import json
+import re
+import subprocess
+import sys
+
+import nbformat
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from nbclient import NotebookClient
 from PIL import Image
 
 import exhausted as ex
-from exhausted.views import widgets
+from exhausted.paper import experiments
+from exhausted.paper.settings import Fig5
+from exhausted.views import figures, plots, widgets
+from exhausted.views.live.stage import room
+from exhausted.views.picture import SKY
+from saved_outputs import same_picture
 
+TEAM = ex.Workers([2.537, 1 / 3, 7.1], [1, 1.1, 0.9], [1 / 3, 0.7, 0.123], names=["A", "B", "C"])
 MAKERS = {
     "chain": widgets.chain,
     "water": widgets.water_level,
     "worker": widgets.one_worker,
+    "simplices": widgets.simplices,
     "fig4": widgets.fig4,
     "fig5": widgets.fig5,
     "fig6": widgets.fig6,
-    "timed": lambda: widgets.fig6(timed=True),
+    "timed": lambda: widgets.fig6(True),
+    "explore": lambda: ex.explore(TEAM, 10 / 3),
 }
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-def opened(name):
-    live = MAKERS[name]()
-    assert live.widget.children
-    return live
+def ends(control):
+    if hasattr(control, "options"):
+        return 1, len(control.options)
+    if hasattr(control, "base"):
+        return control.base**control.min, control.base**control.max
+    return control.min, control.max
 
 
-def shown(live):
-    return bytes(live.image.value), html.unescape(live.readout.value)
+def pixels(png):
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+
+
+def share_of(colour, png):
+    return (pixels(png) == list(bytes.fromhex(colour[1:]))).all(axis=-1).mean()
 
 
 @pytest.mark.parametrize(
-    ("name", "numbers"),
+    ("name", "values", "numbers"),
     [
-        ("fig4", ["utility 1.7201", "Left out: nobody"]),
-        ("fig5", ["Worker 1 switches at 0.24743", "Worker 2 switches at 0.14932"]),
-        ("fig6", ["utility 1.1447", "Given p = 1: workers 1, 2, 3"]),
-        ("timed", ["1.3543 (+18.3%)", "ceiling is 2.1000"]),
+        ("fig4", {}, ["utility 1.7201", "Left out: nobody"]),
+        ("fig4", {"q": 0.7}, ["utility 1.3398", "Left out: worker 10."]),
+        ("fig5", {}, ["Worker 1 switches at 0.24743", "Worker 2 switches at 0.14932"]),
+        ("fig6", {}, ["utility 1.1447", "Given p = 1: workers 1, 2, 3"]),
+        ("timed", {}, ["1.3543 (+18.3%)", "ceiling is 2.1000"]),
+        ("worker", {"lam": 0.5, "p_s": 0.1}, ["p ≈ 0.36 beats both with 0.1903"]),
+        ("worker", {"lam": 0.1, "mu": 10}, ["p = 1 beats p = 0 at every p_s"]),
+        ("simplices", {"round": 0}, ["1 triangle in play, 100.0% of the area"]),
     ],
 )
-def test_starts_at_the_static_figures_numbers(name, numbers):
-    _, text = shown(opened(name))
-    assert all(number in text for number in numbers)
+def test_gives_the_known_numbers(name, values, numbers):
+    text = MAKERS[name]().frame(**values).text
+    assert all(number in text for number in numbers), text
 
 
 @pytest.mark.parametrize("name", MAKERS)
-def test_every_slider_acts_at_both_ends_and_reset_undoes_it(name):
-    live = opened(name)
-    start = shown(live)
-    for control in live.controls.values():
-        results = {start}
-        for end in control.min, control.max:
-            control.value = end
-            picture, text = shown(live)
-            assert (live.image.layout.visibility == "hidden") == (
-                "λ < μ for" in text and "Raise" in text
-            )
-            assert "nan" not in text and Image.open(io.BytesIO(picture)).size[0] > 600
-            results.add((picture, text))
-        assert len(results) > 1
-        live.button.click()
-        assert shown(live) == start and live.image.layout.visibility == "visible"
+def test_every_control_changes_the_picture_and_reset_undoes_it(name):
+    live = MAKERS[name]()
+    start = live.frame()
+    for key in list(live.controls):
+        control = live.controls[key]
+        control.value = max(ends(control), key=lambda end: abs(end - control.value))
+        assert live.shown.png != start.png, key
+        live.panel.button.click()
+        assert live.shown == start
 
 
 @pytest.mark.parametrize("name", MAKERS)
-@pytest.mark.parametrize("end", ["min", "max"])
-def test_all_sliders_at_one_end(name, end):
-    live = opened(name)
-    for control in live.controls.values():
-        control.value = getattr(control, end)
-    assert live.image.layout.visibility == "visible" and "nan" not in shown(live)[1]
+def test_corners_of_the_ranges(name):
+    live, rng = MAKERS[name](), np.random.default_rng(0)
+    corners = list(itertools.product(*((s.low, s.high) for s in live.sliders.values())))
+    for corner in corners[0], corners[-1], *rng.choice(corners, 2).tolist():
+        frame = live.frame(**dict(zip(live.sliders, corner, strict=True)))
+        assert not re.search(r"\bnan\b|\binf\b|= -", frame.text + frame.alt), frame.text
 
 
-def test_fig4_reports_what_section_iv_adds_where_it_applies():
-    live = opened("fig4")
-    live.controls["q"].value, live.controls["p_s"].value = 1, 0.7
-    workers = ex.Workers([2] * 10, 1, 0.7)
-    assert f"would add {ex.utility(workers, 1, 1).sum() - 40 / 23:.4f}" in shown(live)[1]
-    live.controls["q"].value = 0.7
-    assert "Left out: worker 10." in shown(live)[1] and "does not apply" in shown(live)[1]
+@pytest.mark.parametrize("name", ["water", "fig6", "explore"])
+def test_the_quick_redraw_is_the_picture_that_is_saved(name, tmp_path):
+    live = MAKERS[name]()
+    live.frame()
+    live.controls["C"].value = live.controls["C"].max
+    live.save(tmp_path / "mine.PDF")
+    live.save(str(tmp_path / "mine.png"))
+    assert (tmp_path / "mine.PDF").read_bytes().startswith(b"%PDF")
+    assert live.frame() == live.shown
+    full, size = io.BytesIO(), Image.open(io.BytesIO(live.shown.png)).size
+    Image.open(tmp_path / "mine.png").resize(size, Image.Resampling.BOX).save(full, "png")
+    difference = pixels(full.getvalue()).astype(int) - pixels(live.shown.png)
+    assert np.abs(difference).mean() < 4  # letters are set a little differently at another size
+    with pytest.raises(ValueError, match=r"\.pdf or \.png; got 'mine\.svg'"):
+        live.save(tmp_path / "mine.svg")
 
 
-def test_moves_leave_no_figures_behind():
-    def figures():
+def test_fig6_keeps_its_axes_and_the_papers_curve_when_the_utility_halves():
+    live = widgets.fig6()
+    paper, halved = live.frame().png, live.frame(p_s=0.2).png
+    assert np.array_equal(pixels(paper)[:, :105], pixels(halved)[:, :105])  # the utility's axis
+    assert share_of("#CCCCCC", halved) > share_of("#CCCCCC", paper) > 0
+
+
+@given(st.floats(1e-30, 1e30), st.floats(0, 1e30))
+def test_an_axis_holds_still_until_the_data_leave_it(home, value):
+    end = room(home, [0, value])
+    assert end == home if value <= home else value <= end <= 2.5001 * value
+
+
+def test_a_huge_dry_step_leaves_the_water_in_view():
+    live = widgets.water_level()
+    usual = share_of(SKY, live.frame().png)
+    assert share_of(SKY, live.frame(lam=0.1, mu=5).png) == pytest.approx(usual, rel=0.05)
+    still = plots.water_level(ex.water_fill(ex.Workers([4, 2, 1.4, 0.1], [1, 1, 1, 5]), 0.3))
+    assert share_of(SKY, still.render()) > 0.01
+
+
+def test_fig4_reports_what_section_iv_adds():
+    gain = ex.utility(ex.Workers([2] * 10, 1, 0.7), 1, 1).sum() - 40 / 23
+    assert f"would add {gain:.4f}" in widgets.fig4().frame(q=1).text
+
+
+@pytest.mark.parametrize("C", [0.5, 3, 20])
+def test_live_fig5_finds_the_static_figures_switches(C):
+    text = widgets.fig5().frame(C=C).text
+    for i, own in enumerate(experiments.fig5_switches(Fig5(C=C)), 1):
+        assert f"Worker {i} switches {', '.join(f'at {s:.5f}' for s in own)}." in text
+
+
+def test_fig5_draws_a_p_between_0_and_1():
+    grid, p = np.array([0, 0.5, 1]), np.array([[0.3], [0.8], [1]])
+    curve = experiments.Curve(grid, grid, p, p)
+    picture = figures.fig5(experiments.Experiment("p_s", {experiments.CERTIFIED: curve}), [[0.7]])
+    assert picture.axes[0].lines[0].get_ydata().tolist() == [0.3, 0.8, 1]
+    assert "between 0 and 1" in picture.alt
+    assert "Worker 1's p takes values between 0 and 1" in widgets.fig5().frame(lam1=2).text
+
+
+@pytest.mark.parametrize("mistake", [TEAM, [2, 3], "false", 10, None])
+def test_fig6_points_to_explore(mistake):
+    with pytest.raises(ValueError, match=r"ex\.explore"):
+        widgets.fig6(mistake)
+
+
+def test_moves_leave_nothing_behind():
+    def artists():
         gc.collect()
-        return sum(isinstance(thing, Figure) for thing in gc.get_objects())
+        return sum(len(thing.findobj()) for thing in gc.get_objects() if isinstance(thing, Figure))
 
-    live = opened("fig6")
-    before = figures()
-    for budget in range(1, 6):
+    live = widgets.fig6()
+    live.controls["C"].value = 1
+    before = artists()
+    for budget in range(2, 6):
         live.controls["C"].value = budget
-    assert figures() <= before
+    assert artists() <= before
+
+
+def test_alt_text_gives_a_curves_course():
+    curves = {"hill": [0, 4, 1], "$p=0$": [3, 2, 1], "ceiling": 5}
+    assert plots.lines([1, 2, 3], curves, "x", "y").alt == (
+        "y against x: hill goes from 0 by a peak of 4 at 2 to 1; p=0 falls from 3 to 1; "
+        "ceiling stays at 5."
+    )
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_the_pages_can_rebuild_it(name):
+    live = MAKERS[name]()
+    again = widgets.rebuild(json.loads(json.dumps(live.description)))
+    starts = {key: slider.value for key, slider in again.page_sliders.items()}
+    assert again.frame(**starts) == live.frame() and 1 <= len(starts) <= 2
+    for slider in again.page_sliders.values():
+        assert slider.value in slider.stops and sorted(set(slider.stops)) == list(slider.stops)
+        assert slider.low <= slider.stops[0] and slider.stops[-1] <= slider.high
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_explore_changes_only_what_is_moved(unit):
+    team = ex.Workers(TEAM.lam * unit, TEAM.mu * unit, TEAM.p_s, names=TEAM.names)
+    live = ex.explore(team, unit / 3)
+    live.controls["worker"].value = 2
+    assert (live.workers, live.budget) == (team, unit / 3)
+    assert [live.controls[k].value for k in ("lam", "mu", "p_s")] == [team.lam[1], team.mu[1], 0.7]
+
+    live.controls["mu"].value = unit / 7
+    live.controls["worker"].value = 3
+    live.controls["C"].value = 12 * unit  # past the slider's end
+    moved = ex.Workers(team.lam, [team.mu[0], unit / 7, team.mu[2]], team.p_s, names=team.names)
+    assert (live.workers, live.budget) == (moved, 12 * unit)
+    assert live.allocation.utility == ex.solve(moved, 12 * unit).utility
+    assert "worker B has" in live.shown.setting
+
+
+@pytest.mark.parametrize(("n", "budget"), [(1, 0), (1, 2), (10_000, 5000)])
+def test_explore_at_any_size(n, budget):
+    live = ex.explore(ex.Workers(np.linspace(1, 8, n), 1, 0.3), budget)
+    live.controls["worker"].value = n
+    live.controls["p_s"].value = 1
+    live.controls["C"].value = live.controls["C"].max
+    assert live.workers.p_s[-1] == 1 and live.budget > 0
+    assert f"Worker {n} gets α = {live.allocation.alpha[-1]:.4g} and p = 1." in live.shown.text
+
+
+def test_explore_keeps_to_the_minimum_rates():
+    live = ex.explore(ex.Workers([2, 9, 6], [1, 1, 4], [0.7, 0.3, 0.1]), 3, min_rate=0.8)
+    assert live.allocation.utility == pytest.approx(0.7479372412, rel=1e-6)
+    live.controls["C"].value = 0
+    assert live.allocation.alpha == pytest.approx([0.8] * 3)
+
+
+@pytest.mark.parametrize(
+    ("workers", "budget", "least", "message"),
+    [([2, 3], 1, 0, r"Workers\("), (TEAM, -1, 0, "budget must be"), (TEAM, 1, 2, "6.*1")],
+)
+def test_explore_refuses_bad_input(workers, budget, least, message):
+    with pytest.raises(ValueError, match=message):
+        ex.explore(workers, budget, min_rate=least)
+
+
+def test_explore_keeps_names_as_text(tmp_path):
+    names = [r"$\broken{$", "张伟 😀", "שלום नमस्ते", "a\nb\0", "W" * 5000, "", "same", "same"]
+    live = ex.explore(ex.Workers(2, 1, names=names), 3)
+    live.controls["worker"].value = 8
+    live.save(tmp_path / "names.pdf")
+    assert live.controls["worker"].options[0] == (names[0], 1)
+
+
+def test_explore_is_loaded_on_first_use_and_needs_little():
+    script = """import sys, exhausted as ex
+assert "matplotlib" not in sys.modules and "explore" in dir(ex)
+ex.explore(ex.Workers([0.5, 3], 1), 2)._ipython_display_()
+assert not {"scipy", "sympy", "ipywidgets", "matplotlib.pyplot"} & set(sys.modules)"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_outputs_without_jupyterlab():
+    sources = [
+        "from exhausted.views import diagrams, widgets\ndiagrams.chain()",
+        "import matplotlib.pyplot as plt\nplt.close(plt.figure())\ndiagrams.chain()",
+        "widgets.chain()",
+        "import os\nos.environ['VOILA_BASE_URL'] = '/'\nlive = widgets.chain()\nlive",
+        "live.controls['p'].value = 1\nassert 'p = 1.' in live.panel.picture.value",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    NotebookClient(notebook, timeout=120).execute()
+    before, after_pyplot, (still, caption), (voila,), _ = (c.outputs for c in notebook.cells)
+    assert before == after_pyplot
+    frame = widgets.rebuild(still.metadata.exhausted).frame()
+    assert same_picture(base64.b64decode(still.data["image/png"]), frame.png)
+    assert caption.metadata.exhausted == {"caption": True}
+    assert frame.text in caption.data["text/html"] and "Run All Cells" in caption.data["text/html"]
+    assert "application/vnd.jupyter.widget-view+json" in voila.data

@@ -57,11 +57,10 @@ class Basin:
             return
         ax.vlines(edges[1:-1], bottom, np.maximum(self.level, floors[1:]), color="white", lw=0.8)
         for step, worker in enumerate(self.order):
-            share, label = (edges[step + 1] - edges[step]) / right, str(worker + 1)
-            if self.dry[step] and share > 1 / 7:
-                label += ": left out"
-                if self.cut[step] or self.floors[step] > top:
-                    size = f"{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
-                    label = f"cut short:\n{size}\n{label}"
-            middle = (edges[step] + edges[step + 1]) / 2
+            middle = max((edges[step] + edges[step + 1]) / 2, 0.012 * right)
+            explained = self.dry[step] and edges[step + 1] - edges[step] > right / 7
+            label = f"{worker + 1}: left out" if explained else str(worker + 1)
             ax.text(middle, bottom + 0.025 * (top - bottom), label, ha="center")
+            if explained and (self.cut[step] or self.floors[step] > top):
+                size = f"cut short:\n{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
+                ax.text(middle, top - 0.03 * (top - bottom), size, ha="center", va="top", size=7)

@@ -106,6 +106,8 @@ def chain(moderate: bool = False, shares: Floats | None = None) -> Picture:
         "Tasks lead from 3 to 1* at rate alpha"
         + (", and from 2 and 2* at rate alpha times p." if moderate else ".")
     )
+    if shares is not None:
+        alt += f" {shares_finding(shares)}"
     with drawing(alt, height=2.4) as (picture, ax):
         _canvas(ax, (-0.4, 2.75), (-0.62, 1.5))
         _draw_chain(ax, moderate, ["#FBE3B0" if "*" in s else "#CDE7F8" for s in STATES])
@@ -114,6 +116,11 @@ def chain(moderate: bool = False, shares: Floats | None = None) -> Picture:
         if shares is not None:
             draw_shares(ax, shares)
     return picture
+
+
+def shares_finding(shares: Floats) -> str:
+    listed = ", ".join(f"{share:.1%} in {s}" for s, share in zip(STATES, shares, strict=True))
+    return f"The worker is most often in state {STATES[np.argmax(shares)]}. It spends {listed}."
 
 
 def draw_shares(ax: Axes, shares: Floats) -> None:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import Floats, Workers, number
+from exhausted.model.workers import Workers, number, require_workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.certified import solve
 from exhausted.views.live.figure import Live, Scene
 from exhausted.views.live.sliders import Slider, success
-from exhausted.views.team import TeamPicture, label, summary
+from exhausted.views.live.stage import room
+from exhausted.views.team import BudgetCurve, TeamPicture, label, rates_of, summary
 
 if TYPE_CHECKING:
     from exhausted.views.live.panel import Panel
@@ -21,38 +22,35 @@ if TYPE_CHECKING:
 _COLUMNS = "lam", "mu", "p_s"
 _DESCRIBED = 200  # workers; the description of more would swell every saved notebook
 _TIME_LIMIT = 10  # seconds for one solve
-_CURVE_RHO = 1e-4  # far less than a line's width
+_CURVE_RHO = 1e-3  # less than a line's width
 
 
 class Explorer(Live):
     """What `explore` returns. Its controls are "worker", "lam", "mu", "p_s" and "C"."""
 
     def __init__(self, workers: Workers, budget: float, min_rate: ArrayLike) -> None:
-        self._min_rate = min_rate
-        self._solve = lru_cache(maxsize=4)(self._solve_afresh)
-        self._curve = lru_cache(maxsize=2)(self._curve_afresh)
-        start = self._solve(workers, budget)  # checks every argument
         self._given = self._workers = workers
+        self._min_rate = workers.each("min_rate", min_rate)
         self._own_controls: dict[int, dict[str, Any]] = {}
+        self._solve = lru_cache(maxsize=4)(self._solve_afresh)
+        self._curve = lru_cache(maxsize=4)(self._curve_afresh)
 
-        minimums = workers.each("min_rate", min_rate)
-        low = min(float(minimums.sum()), budget)
-        high = 4 * budget if budget else 4 * float(workers.mu.sum())
-        # Utility bends most where probes are few, so the points lie closest there.
-        self._budgets = low + (high - low) * np.linspace(0, 1, 13) ** 2
-        self._given_curve = self._curve(workers)
-        self._picture = TeamPicture(start, self._budgets, self._given_curve)
+        start = self._solve(workers, budget)
+        self._low = low = min(float(self._min_rate.sum()), budget)
+        self._high = high = 4 * (budget or float(workers.mu.sum()))
+        curve = self._curve(workers, high)
+        self._picture = TeamPicture(start, curve)
 
         row = {
             "worker": Slider("worker", "the worker to change", 1, 1, len(workers), 1),
             "C": Slider("C", "probe budget", budget, low, high, None, "open"),
         }
-        stops = {max(low, float(f"{C:.3g}")) for C in self._budgets[:-1]} | {budget, high}
+        stops = {max(low, float(f"{C:.3g}")) for C in curve.budgets[:-1]} | {budget, high}
         description = None
         if len(workers) <= _DESCRIBED:
             columns = {name: getattr(workers, name).tolist() for name in _COLUMNS}
             description = {"figure": "explore", **columns, "names": workers.names}
-            description |= {"budget": budget, "min_rate": minimums.tolist()}
+            description |= {"budget": budget, "min_rate": self._min_rate.tolist()}
         super().__init__(
             self._draw_team, [row], description, {"C": sorted(stops)}, "Back to my values"
         )
@@ -73,29 +71,28 @@ class Explorer(Live):
 
     def _solve_afresh(self, workers: Workers, budget: float, rho: float = 1e-6) -> Allocation:
         with warnings.catch_warnings(action="ignore", category=GapWarning):  # the caption tells
-            least = {"min_rate": self._min_rate} if np.any(self._min_rate) else {}
-            return solve(workers, budget, rho, time_limit=_TIME_LIMIT, **least)
+            return solve(workers, budget, rho, time_limit=_TIME_LIMIT, min_rate=self._min_rate)
 
-    def _curve_afresh(self, workers: Workers) -> Floats:
-        return np.array([self._solve_afresh(workers, C, _CURVE_RHO).utility for C in self._budgets])
+    def _curve_afresh(self, workers: Workers, high: float) -> BudgetCurve:
+        # Utility bends most where probes are few, so the points lie closest there.
+        budgets = self._low + (high - self._low) * np.linspace(0, 1, 13) ** 2
+        utilities = [self._solve_afresh(workers, C, _CURVE_RHO).utility for C in budgets]
+        return BudgetCurve(budgets, np.array(utilities))
 
     def _draw_team(self, worker: float, C: float) -> Scene:
         workers, chosen = self.workers, int(worker) - 1
-        best = self._solve(workers, C)
-        if workers == self._given:
-            curve = self._given_curve
-        elif len(workers) <= (30 if (workers.lam < workers.mu).any() else 2000):
-            curve = self._curve(workers)
-        else:  # a dozen solves would lag behind the hand
-            curve = None
+        best, curve = self._solve(workers, C), None
+        # For many workers a dozen solves would lag behind the hand, and one hardly moves the curve.
+        few = len(workers) <= (100 if (workers.lam < workers.mu).any() else 2000)
+        if few or workers == self._given:
+            curve = self._curve(workers, room(self._high, C))
         return self._picture.draw(best, C, chosen, curve), summary(best, C, chosen)
 
     def _setting(self, values: dict[str, float]) -> str:
         now, given = self.workers, self._given
         changed = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
         return f"C = {values['C']:g}" + "".join(
-            f"; worker {label(now, i)} has λ = {now.lam[i]:g}, μ = {now.mu[i]:g}, "
-            f"p_s = {now.p_s[i]:g}"
+            f"; worker {label(now, i)} has {rates_of(now, i)}"
             for i in sorted({int(values["worker"]) - 1, *np.flatnonzero(changed).tolist()})
         )
 
@@ -150,6 +147,7 @@ def explore(workers: Workers, budget: float, *, min_rate: ArrayLike = 0) -> Expl
     and `allocation` follow its `controls`, and `save` writes its picture. Where nobody can move a
     slider, it shows as the picture alone.
     """
+    require_workers(workers)
     return Explorer(workers, number("budget", budget), min_rate)
 
 

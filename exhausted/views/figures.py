@@ -28,6 +28,7 @@ from exhausted.views.picture import (
     Picture,
     drawing,
 )
+from exhausted.views.wording import course, listed
 
 _MANY = 30  # workers; more are drawn as a line
 
@@ -37,7 +38,10 @@ def fig4(experiment: Experiment) -> Picture:
     (curve,) = experiment.curves.values()
     count, n = curve.alpha.shape
     worker, width = np.arange(1, n + 1), 0.84 / count
-    alt = "Optimal probe rate of each worker, for q = " + ", ".join(f"{q:g}" for q in curve.x) + "."
+    alt = "The optimal probe rates, from the first worker to the last. " + " ".join(
+        f"At q = {q:g} the rate {course(worker, alpha)}; left out: {listed(alpha == 0)}."
+        for q, alpha in zip(curve.x, curve.alpha, strict=True)
+    )
     with drawing(alt, top=0.1) as (picture, ax):
         for k, (q, utility, alpha) in enumerate(zip(*curve[:3], strict=True)):
             label, colour = f"$q={q:g}$: utility {utility:.4f}", COLOURS[k % len(COLOURS)]
@@ -66,8 +70,18 @@ def certified_p(curve: Curve, worker: int, switches: Sequence[float]) -> tuple[F
     return np.repeat([0, *switches, 1], 2)[1:-1], np.repeat(levels, 2)
 
 
-def p_finding(p: Floats) -> str:
-    return " never switches" if np.ptp(p) == 0 else f"'s p moves from {p[0]:.2g} to {p[-1]:.2g}"
+def switching(curve: Curve, worker: int, switches: Sequence[float] = ()) -> str:
+    """How a worker's best p changes with p_s. Without `switches`, it is read off the grid."""
+    p, name = curve.p[:, worker], f"Worker {worker + 1}"
+    if np.ptp(p) == 0:
+        return f"{name} never switches: p = {p[0]:.2g} throughout."
+    changes = np.flatnonzero(np.diff(p == 1))
+    places = [f"at {s:.5f}" for s in switches]
+    places = places or [f"between {curve.x[k]:g} and {curve.x[k + 1]:g}" for k in changes]
+    if np.isin(p, (0, 1)).all():
+        return f"{name} switches {', '.join(places)}."
+    reaches = f", and reaches or leaves 1 {', '.join(places)}" if places else ""
+    return f"{name}'s p takes values between 0 and 1{reaches}."
 
 
 def fig5(
@@ -79,17 +93,18 @@ def fig5(
         CHAIN: {"color": BLUE, "ls": "none", "marker": "o", "ms": 2.2},
         PRINTED: {"color": RED, "ls": "--", "lw": 1, "drawstyle": "steps-post"},
     }
-    alt = "Each worker's best assignment probability p against p_s, with the points where it jumps."
+    switches, alt = switches or [()] * panels, "Each worker's best p against p_s."
+    if certified := experiment.curves.get(CERTIFIED):
+        alt += "".join(f" {switching(certified, i, switches[i])}" for i in range(panels))
     with drawing(alt, panels, height=0.5 + 1.35 * panels) as (picture, axes):
         for i, ax in enumerate(np.atleast_1d(axes)):
             for method, curve in experiment.curves.items():
                 x, p = curve.x, curve.p[:, i]
-                if method == CERTIFIED:  # step at the switches themselves, not at the grid
-                    x = np.array([0, *switches[i], 1])
-                    p = (p[0] + np.arange(len(x)).clip(0, len(x) - 2)) % 2
+                if method == CERTIFIED:
+                    x, p = certified_p(curve, i, switches[i])
                     at = ", ".join(f"{s:.5f}" for s in switches[i][:1])
                     at += ", …" * (len(switches[i]) > 1)
-                    look = {"color": INK, "lw": 0.9, "drawstyle": "steps-post", "zorder": 1}
+                    look = {"color": INK, "lw": 0.9, "zorder": 1}
                 else:
                     first, look = first_on_grid(curve, i), looks[method]
                     at = "" if first is None else f"{first:.3g}"
@@ -122,7 +137,10 @@ def fig6(
         CERTIFIED: {"color": INK, "lw": 1, "zorder": 1},
         TIMED: {"color": GREEN, "ls": "--", "marker": "^", "ms": 3},
     }
-    alt = f"Utility against the budget C, for: {', '.join(experiment.curves)}."
+    alt = "Utility as the budget C grows." + "".join(
+        f" By {method} it {course(np.sort(curve.x), curve.utility[np.argsort(curve.x)])}."
+        for method, curve in experiment.curves.items()
+    )
     with drawing(alt, top=0.1) as (picture, ax):
         if ceiling is not None:
             ax.axhline(ceiling, color=GREY, ls="-.", lw=1, label="continuous observation")

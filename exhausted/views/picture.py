@@ -20,6 +20,8 @@ COLOURS = BLUE, ORANGE, GREEN, RED, PURPLE, SKY
 DASHES = "-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1))
 COLUMN = 3.5  # inches: one column of a two-column journal
 
+Look = dict[str, Any]  # an artist's keyword arguments
+
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 8,

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
@@ -14,21 +13,14 @@ from exhausted.model.workers import Floats
 from exhausted.solvers.allocation import Allocation
 from exhausted.views.basin import Basin, label_basin
 from exhausted.views.picture import BLUE, COLOURS, DASHES, GREY, INK, SKY, Picture, drawing
+from exhausted.views.wording import course
 
 UTILITY, RATE = "utility (tasks per unit time)", r"probe rate $\alpha$"
 
 
-def _draw_lines(ax: Axes, x: ArrayLike, curves: Mapping[str, Any], **settings: Any) -> None:
-    for k, (label, y) in enumerate(curves.items()):
-        if np.ndim(y):
-            ax.plot(x, y, ls=DASHES[k % len(DASHES)], color=COLOURS[k % len(COLOURS)], label=label)
-        else:
-            ax.axhline(y, color=GREY, ls=":", lw=1, label=label)
-    ax.set(**settings)
-    if ax.get_xscale() == "log":
-        ax.xaxis.set_major_formatter("{x:g}")
-    if len(curves) > 1:
-        ax.legend()
+def _plain(text: str) -> str:
+    """A label as it should be read aloud."""
+    return text.replace("$", "").replace("\\", "")
 
 
 def lines(
@@ -42,9 +34,20 @@ def lines(
     **settings: Any,
 ) -> Picture:
     """Labelled curves over one axis. A single number is drawn as a level line."""
-    alt = alt or f"{ylabel} against {xlabel}: {'; '.join(curves)}."
-    with drawing(alt.replace("$", "").replace("\\", ""), top=0.15, width=4) as (picture, ax):
-        _draw_lines(ax, x, curves, xlabel=xlabel, ylabel=ylabel, **settings)
+    findings = (f"{label} {course(x, y)}" for label, y in curves.items())
+    alt = alt or f"{ylabel} against {xlabel}: {'; '.join(findings)}."
+    with drawing(_plain(alt), top=0.15, width=4) as (picture, ax):
+        for k, (label, y) in enumerate(curves.items()):
+            if np.ndim(y):
+                dash, colour = DASHES[k % len(DASHES)], COLOURS[k % len(COLOURS)]
+                ax.plot(x, y, ls=dash, color=colour, label=label)
+            else:
+                ax.axhline(y, color=GREY, ls=":", lw=1, label=label)
+        ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
+        if ax.get_xscale() == "log":
+            ax.xaxis.set_major_formatter("{x:g}")
+        if len(curves) > 1:
+            ax.legend()
         ax.plot(*np.reshape(dots, (-1, 2)).T, ".", color=INK)
     return picture
 
@@ -62,11 +65,13 @@ def contours(
 ) -> Picture:
     """A map of z, by default over α/μ and λ/μ. Values below the first level are left white."""
     axes = {"xlabel": r"$x=\alpha/\mu$", "ylabel": r"$r=\lambda/\mu$", "yscale": "log"} | settings
-    alt = alt or f"A contour map of {label} over {axes['xlabel']} and {axes['ylabel']}."
-    with drawing(alt.replace("$", "").replace("\\", ""), height=2.9, width=4.4, top=0.1) as (
-        picture,
-        ax,
-    ):
+    across, up = (x, ratio) if np.ndim(x) == 2 else np.meshgrid(x, ratio)
+    peak = np.nanargmax(z)
+    alt = alt or (
+        f"A map of {label}. It is greatest, {np.nanmax(z):.3g}, where {axes['xlabel']} is "
+        f"{np.ravel(across)[peak]:.3g} and {axes['ylabel']} is {np.ravel(up)[peak]:.3g}."
+    )
+    with drawing(_plain(alt), height=2.9, width=4.4, top=0.1) as (picture, ax):
         filled = ax.contourf(x, ratio, z, levels, cmap="YlGnBu", extend="max")
         ax.contour(x, ratio, z, levels, colors=INK, linewidths=0.3)
         picture.subplots_adjust(right=0.93)
@@ -114,13 +119,21 @@ def against_simulation(
     runs: Mapping[str, Simulation], formulas: Mapping[str, Sequence[float]]
 ) -> Picture:
     """How far each formula lies from each simulation, in that simulation's standard errors."""
-    alt = f"Distance from simulation, in standard errors, of: {'; '.join(formulas)}."
-    with drawing(alt, width=4, top=0.3) as (picture, ax):
+    distances = {
+        label: [
+            (v - run.utility) / run.standard_error
+            for v, run in zip(values, runs.values(), strict=True)
+        ]
+        for label, values in formulas.items()
+    }
+    alt = "Distance from simulation, in standard errors: " + "; ".join(
+        f"{label}: from {np.abs(own).min():.1f} to {np.abs(own).max():.1f}"
+        for label, own in distances.items()
+    )
+    with drawing(f"{alt}. Chance explains up to about 2.", width=4, top=0.3) as (picture, ax):
         ax.axhspan(-2, 2, color="#E8E8E8", label="±2 standard errors")
-        for marker, (label, values) in zip("oX", formulas.items(), strict=False):
-            pairs = zip(values, runs.values(), strict=True)
-            distances = [(value - run.utility) / run.standard_error for value, run in pairs]
-            ax.plot(list(runs), distances, marker, ms=6, label=label)
+        for marker, (label, own) in zip("oX", distances.items(), strict=False):
+            ax.plot(list(runs), own, marker, ms=6, label=label)
         ax.margins(x=0.2, y=0.2)
         ax.set(ylabel="formula − simulation (std. errors)", xlabel="case")
         ax.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.45, 1), columnspacing=0.8)

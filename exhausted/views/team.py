@@ -1,5 +1,7 @@
 """The picture of `ex.explore`: who gets what, by name, and utility against the budget."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -7,11 +9,16 @@ from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import printable
 from exhausted.views.live.stage import Stage, bars, heading, legend_on_top, room
-from exhausted.views.picture import BLUE, FAINT, GREY, INK, ORANGE, RED, drawing
+from exhausted.views.picture import BLUE, FAINT, GREY, ORANGE, RED, Look, drawing
 from exhausted.views.wording import course
 
 _ROWS = 20  # workers in the picture at a time
 _NAME_WIDTH = 1.25  # inches
+
+
+class BudgetCurve(NamedTuple):
+    budgets: Floats
+    utilities: Floats
 
 
 def label(workers: Workers, i: int) -> str:
@@ -33,26 +40,36 @@ def summary(best: Allocation, budget: float, chosen: int) -> str:
     return text
 
 
-def _write_name(ax: Axes, row: int, name: str, weight: str) -> None:
-    """A name beside its bar, with its middle cut out if it is too wide."""
-    place = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center"}
-    text = ax.text(-0.03, row, name, weight=weight, size=7, parse_math=False, **place)
+def _write_name(ax: Axes, row: int, workers: Workers, i: int, chosen: bool) -> None:
+    """A name beside its bar. One that is too wide is cut, and gets its number to tell it apart."""
+    look: Look = {
+        "ha": "right",
+        "va": "center",
+        "size": 7,
+        "weight": "bold" if chosen else "normal",
+    }
+    name, place = label(workers, i), ax.get_yaxis_transform()
+    text = ax.text(-0.03, row, name, transform=place, parse_math=False, **look)
     kept, widest = len(name), _NAME_WIDTH * ax.figure.dpi
-    while (width := text.get_window_extent().width) > widest:
-        kept = int(kept * widest / width) - 1
-        text.set_text(f"{name[: kept - kept // 3]}…{name[len(name) - kept // 3 :]}")
+    while kept and (width := text.get_window_extent().width) > widest:
+        kept = int(kept * widest / width * 0.9)
+        text.set_text(f"{name[:kept]}… ({i + 1})")
+
+
+def rates_of(workers: Workers, i: int) -> str:
+    return f"λ = {workers.lam[i]:g}, μ = {workers.mu[i]:g}, p_s = {workers.p_s[i]:g}"
 
 
 class TeamPicture:
-    """`start` and its `curve`, the utility at each of `budgets`, stay as a faint reference."""
+    """`start` and its `curve` stay as a faint reference."""
 
-    def __init__(self, start: Allocation, budgets: Floats, curve: Floats) -> None:
-        self._start, self._budgets = start, budgets
+    def __init__(self, start: Allocation, curve: BudgetCurve) -> None:
+        self._start, self._most_budget = start, curve.budgets[-1]
         self._rows = min(len(start.workers), _ROWS)
-        self._most_utility = 1.25 * curve.max()
-        height = max(2.6, 1 + 0.14 * self._rows)
+        self._most_utility = 1.25 * curve.utilities.max()
+        height = max(2.75, 1.15 + 0.14 * self._rows)
         with drawing("", 1, 2, height=height, width=6) as (picture, (left, right)):
-            bottom, tall = 0.45 / height, 1 - 0.92 / height
+            bottom, tall = 0.6 / height, 1 - 1.07 / height
             left.set_position((0.225, bottom, 0.27, tall))
             right.set_position((0.69, bottom, 0.28, tall))
             left.fill([], [], fc=BLUE, label="optimum")
@@ -60,35 +77,40 @@ class TeamPicture:
             left.plot([], [], "x", color=GREY, label="left out")
             left.set(xlabel=r"probe rate $\alpha$", ylim=(self._rows - 0.4, -0.6), yticks=[])
             left.text(1.04, 1.03, "$p$", transform=left.transAxes)
-            right.plot(budgets, curve, color=FAINT, lw=3, label="at the values given")
+            right.plot(*curve, color=FAINT, lw=3, label="at the values given")
             right.set(xlabel="probe budget $C$", ylabel="utility (tasks per unit time)")
-            for ax in left, right:
-                ax.locator_params(nbins=4) if ax is right else ax.locator_params("x", nbins=4)
-                ax.ticklabel_format(axis="both" if ax is right else "x", scilimits=(-2, 4))
+            for ax, axis in (left, "x"), (right, "both"):
+                ax.locator_params(axis, nbins=4)
+                ax.ticklabel_format(axis=axis, scilimits=(-3, 5))
             legend_on_top(picture, 4)
         self._stage = Stage(picture)
 
-    def draw(self, best: Allocation, budget: float, chosen: int, curve: Floats | None) -> Stage:
-        """`curve` is the utility of `best`'s workers at each of the budgets, if it is known."""
+    def draw(
+        self, best: Allocation, budget: float, chosen: int, curve: BudgetCurve | None
+    ) -> Stage:
+        """`curve` is that of `best`'s workers, if it is known."""
         workers, most = best.workers, int(best.alpha.argmax())
         alt = f"The best utility at C = {budget:g} is {best.utility:.4g}. "
         if budget:
             alt += f"Worker {label(workers, most)} gets the highest rate, {best.alpha[most]:.3g}. "
         alt += f"{(best.alpha == 0).sum():,} of {len(workers):,} are left out."
         if curve is not None:
-            span = f"{self._budgets[0]:.3g} to {self._budgets[-1]:.3g}"
-            alt += f" As C goes from {span}, the utility {course(self._budgets, curve)}."
+            span = f"{curve.budgets[0]:.3g} to {curve.budgets[-1]:.3g}"
+            alt += f" As C goes from {span}, the utility {course(*curve)}."
         left, right = self._stage.clear(alt)
         self._draw_rates(left, best, chosen)
 
-        if curve is not None:
-            at = np.searchsorted(self._budgets, budget)
-            through = np.insert(self._budgets, at, budget), np.insert(curve, at, best.utility)
-            right.plot(*through, color=BLUE)
+        highest = best.utility
+        if curve is not None:  # drawn through the marker
+            budgets, utilities = curve
+            at, highest = np.searchsorted(budgets, budget), max(highest, utilities.max())
+            right.plot(
+                np.insert(budgets, at, budget), np.insert(utilities, at, best.utility), color=BLUE
+            )
         right.axvline(budget, color=RED, ls=":", clip_on=False)
         right.plot(budget, best.utility, "o", color=BLUE, clip_on=False)
-        right.set_xlim(0, room(self._budgets[-1], budget))
-        right.set_ylim(0, room(self._most_utility, best.utility, 0 if curve is None else curve))
+        right.set_xlim(0, room(self._most_budget, budget))
+        right.set_ylim(0, room(self._most_utility, highest))
         right.text(1, 1.03, f"utility {best.utility:.6g}", ha="right", transform=right.transAxes)
         return self._stage
 
@@ -102,10 +124,12 @@ class TeamPicture:
         look = {"fc": ORANGE, "ec": "white", "hatch": "/////"}
         bars(ax, [chosen - first], [best.alpha[chosen]], 0.6, flat=True, **look)
         ax.plot(alpha[alpha == 0], row[alpha == 0], "x", color=GREY, clip_on=False)
-        ax.set_xlim(0, room(2 * start[shown].max() or self._budgets[-1] / n, alpha))
-        beside = {"transform": ax.get_yaxis_transform(), "va": "center", "size": 7, "color": INK}
-        for k, i in zip(row, shown, strict=True):
-            _write_name(ax, k, label(best.workers, i), "bold" if i == chosen else "normal")
-            ax.text(1.04, k, f"{best.p[i]:.2g}" if best.alpha[i] else "–", **beside)
+        ax.set_xlim(0, room(2 * start[shown].max() or self._most_budget / n, alpha))
+        for k, i in enumerate(range(first, first + self._rows)):
+            _write_name(ax, k, best.workers, i, i == chosen)
+            p = f"{best.p[i]:.2g}" if best.alpha[i] else "–"
+            ax.text(1.04, k, p, transform=ax.get_yaxis_transform(), va="center", size=7)
         if n > self._rows:
             heading(ax, f"{first + 1:,} to {first + self._rows:,} of {n:,}")
+        values = f"chosen worker: {rates_of(best.workers, chosen)}"
+        ax.annotate(values, (6, 4), xycoords="figure points", size=7, annotation_clip=False)

@@ -34,7 +34,7 @@ def outcome(best: Allocation) -> str:
 
 def course(x: ArrayLike, y: ArrayLike) -> str:
     """How a curve runs from its first point to its last, with its peak or trough if it has one."""
-    x, y = np.ravel(x), np.ravel(y).astype(float)
+    x, y = np.broadcast_arrays(np.ravel(x), np.asarray(y, float).T)
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     if not len(y):
         return "has no values"

@@ -76,7 +76,7 @@ def bars(
     across = np.add.outer(places, np.array([-1, -1, 1, 1]) * width / 2)
     along = np.multiply.outer(lengths, [0, 1, 1, 0])
     corners = np.stack([along, across] if flat else [across, along], axis=-1)
-    collection = PolyCollection(list(corners), **({"lw": 0} | look))
+    collection = PolyCollection(list(corners), linewidths=0, **look)
     ax.add_collection(collection, autolim=False)
     return collection
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Rectangle
 
-from exhausted.model.chain import STATES, stationary, threshold, utility
+from exhausted.model.chain import stationary, threshold, utility
 from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.alternation import alpha_problem
 from exhausted.solvers.simplicial import Search, branch_and_bound
@@ -16,7 +16,7 @@ from exhausted.views.basin import Basin, label_basin
 from exhausted.views.live.figure import Live, Scene
 from exhausted.views.live.sliders import Slider, budget, chance, rate, success
 from exhausted.views.live.stage import Stage, heading, legend_on_top, room
-from exhausted.views.picture import BLUE, COLOURS, DASHES, FAINT, GREY, INK, RED, SKY, drawing
+from exhausted.views.picture import BLUE, COLOURS, DASHES, FAINT, GREY, INK, RED, SKY, Look, drawing
 from exhausted.views.plots import RATE, UTILITY
 from exhausted.views.wording import course, listed, rates
 
@@ -30,8 +30,7 @@ def chain() -> Live:
 
     def draw(lam: float, mu: float, alpha: float, p: float) -> Scene:
         pi, stage = stationary(Workers(lam, mu), alpha, p)[0], stage_for(p > 0)
-        shares = ", ".join(f"{share:.1%} in {s}" for s, share in zip(STATES, pi, strict=True))
-        (ax,) = stage.clear(f"The chain, most often in {STATES[pi.argmax()]}. It spends {shares}.")
+        (ax,) = stage.clear(f"The five-state chain. {diagrams.shares_finding(pi)}")
         diagrams.draw_shares(ax, pi)
         return stage, f"Exhausted {pi[3:].sum():.1%} of the time, and in state 3 for {pi[2]:.1%}."
 
@@ -85,7 +84,9 @@ def _tie(worker: Workers, alpha: float) -> str:
 def one_worker() -> Live:
     """One worker's utility against α and against p."""
     alphas, ps = np.geomspace(0.1, 10, 201), np.linspace(0, 1, 201)
-    looks = {p: {"color": COLOURS[k], "ls": DASHES[k]} for k, p in enumerate((0, 0.5, 1))}
+    looks: dict[float, Look] = {
+        p: {"color": COLOURS[k], "ls": DASHES[k]} for k, p in enumerate((0, 0.5, 1))
+    }
     with drawing("", 1, 2, height=2.6, top=0.45) as (picture, (left, right)):
         for p, look in looks.items():
             left.plot([], [], label=f"$p={p:g}$", **look)
@@ -141,10 +142,12 @@ def simplices() -> Live:
         watch=lambda kept, search: history.append((np.concatenate(kept, axis=-1), search)),
     )
     x, y = C * answer.point
-    star = {"marker": "*", "ls": "none", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 9}
+    star: Look = {"marker": "*", "ls": "none", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 9}
+    in_play: Look = {"fc": SKY, "ec": BLUE, "lw": 0.3}
+    dropped: Look = {"fc": FAINT, "ec": GREY, "hatch": "////", "lw": 0}
     with drawing("", width=4, height=3.95) as (picture, ax):
-        ax.fill([], [], fc=SKY, ec=BLUE, lw=0.5, label="still in play")
-        ax.fill([], [], fc=FAINT, ec=GREY, hatch="////", lw=0, label="dropped in this round")
+        ax.fill([], [], label="still in play", **in_play)
+        ax.fill([], [], label="dropped in this round", **dropped)
         ax.fill([], [], fc="#F0F0F0", label="dropped before")
         ax.plot([], [], label="final answer", **star)
         ax.set(xlabel=r"$\alpha_1$", ylabel=r"$\alpha_2$", xlim=(0, 1.02 * C), ylim=(0, 1.02 * C))
@@ -167,10 +170,9 @@ def simplices() -> Live:
             f"Round {k} leaves {held}, covering {share:.1%} of the feasible rates. They close in "
             f"on the optimum, {rates(C * answer.point)}, on the edge where the budget is spent."
         )
-        dropped = {"fc": FAINT, "ec": GREY, "hatch": "////", "lw": 0}
         for view in ax, lens:
-            for triangles, look in (before, dropped), (kept, {"fc": SKY, "ec": BLUE, "lw": 0.3}):
-                view.add_collection(PolyCollection(C * triangles.transpose(2, 0, 1), **look))
+            for triangles, look in (before, dropped), (kept, in_play):
+                view.add_collection(PolyCollection(list(C * triangles.transpose(2, 0, 1)), **look))
             view.plot(x, y, **star)
         ax.add_patch(Rectangle((x - 0.2, y - 0.2), 0.4, 0.4, fill=False, lw=0.6))
         heading(ax, f"round {k}: {held}")

@@ -1,6 +1,7 @@
 """Figs. 4-6, live. The paper's own setting stays in each as a faint reference."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,22 @@ from matplotlib.axes import Axes
 from exhausted.model.chain import ceiling
 from exhausted.model.workers import Floats, Workers
 from exhausted.paper import experiments
+from exhausted.paper.experiments import Curve
 from exhausted.paper.settings import Fig4, Fig5, Fig6
-from exhausted.solvers.allocation import MIN_RHO
 from exhausted.solvers.certified import solve
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
-from exhausted.views.figures import certified_p, p_finding
+from exhausted.views.figures import certified_p, switching
 from exhausted.views.live.figure import Live, Scene
 from exhausted.views.live.sliders import Slider, budget, rate, success
 from exhausted.views.live.stage import Stage, bars, heading, legend_on_top, room
-from exhausted.views.picture import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, drawing
+from exhausted.views.picture import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, Look, drawing
 from exhausted.views.plots import UTILITY
 from exhausted.views.wording import course, listed, outcome
 
 _BACK, _PAPER = "Back to the paper's values", "at the paper's values"
-_REFERENCE: dict[str, Any] = {"color": FAINT, "lw": 3, "zorder": 0.5}
-_HATCHED: dict[str, Any] = {"hatch": "/////", "ec": "white"}
+_REFERENCE: Look = {"color": FAINT, "lw": 3, "zorder": 0.5}
+_HATCHED: Look = {"hatch": "/////", "ec": "white"}
 _BUDGETS = [0, 0.5, 1, 2, 3, 4, 5, 7, 10, 12, 15, 20]
 
 
@@ -112,16 +113,21 @@ def fig4() -> Live:
     return Live(draw, rows, {"figure": "fig4"}, pages, _BACK)
 
 
-def _switches(i: int, p: Floats, switches: list[float]) -> str:
-    if switches and np.isin(p, (0, 1)).all():
-        return f"Worker {i + 1} switches at {', '.join(f'{s:.5f}' for s in switches)}."
-    return f"Worker {i + 1}{p_finding(p)}."
+@lru_cache(maxsize=16)
+def _best_p(settings: Fig5) -> tuple[Curve, list[list[float]]]:
+    """The certified curve and its switches. With λ < μ they would take seconds to locate."""
+    if np.greater_equal(settings.lam, settings.mu).all():
+        return experiments.fig5_certified(settings), experiments.fig5_switches(settings)
+    grid = np.append(np.arange(20) / 50, np.arange(4, 11) / 10)  # finest where p changes most
+    best = [solve(settings.workers(p_s), settings.C) for p_s in grid]
+    columns = zip(*((one.utility, one.alpha, one.p) for one in best), strict=True)
+    return Curve(grid, *map(np.array, columns)), [[], []]
 
 
 def fig5() -> Live:
     """Fig. 5. p_s is the axis, so its slider moves a marker."""
     paper = Fig5(p_s_steps=40)
-    curve, switches = experiments.fig5_certified(paper), experiments.fig5_switches(paper)
+    curve, switches = _best_p(paper)
     with drawing("", 1, 2, height=2.5, top=0.45) as (picture, axes):
         axes[0].plot([], [], color=INK, label="certified optimum")
         axes[0].plot([], [], "o:", color=GREEN, label="the slider's $p_s$")
@@ -135,9 +141,9 @@ def fig5() -> Live:
 
     def draw(C: float, p_s: float, **rates: float) -> Scene:
         settings = replace(paper, lam=_column(rates, "lam"), mu=_column(rates, "mu"), C=C)
-        curve, switches = experiments.fig5_certified(settings), experiments.fig5_switches(settings)
-        best = solve(settings.workers(p_s), C, MIN_RHO)
-        finding = " ".join(_switches(i, curve.p[:, i], own) for i, own in enumerate(switches))
+        curve, switches = _best_p(settings)
+        best = solve(settings.workers(p_s), C, 1e-9)  # near a switch the two modes nearly tie
+        finding = " ".join(switching(curve, i, own) for i, own in enumerate(switches))
         for i, ax in enumerate(stage.clear(f"The best p against p_s. {finding}")):
             ax.plot(*certified_p(curve, i, switches[i]), color=INK)
             ax.axvline(p_s, color=GREEN, ls=":", clip_on=False)
@@ -150,7 +156,7 @@ def fig5() -> Live:
     return Live(draw, rows, {"figure": "fig5"}, pages, _BACK)
 
 
-def _through(curve: experiments.Curve, C: float, utility: float) -> tuple[Floats, Floats]:
+def _through(curve: Curve, C: float, utility: float) -> tuple[Floats, Floats]:
     """A curve of utility against the budget, from the origin and through the marker's point."""
     budgets, first = np.unique(np.append([0, C], curve.x), return_index=True)
     return budgets, np.append([0, utility], curve.utility)[first]
@@ -196,7 +202,7 @@ def fig6(timed: bool = False) -> Live:
         left.plot(budgets, poisson, color=BLUE)
         left.axvline(C, color=RED, ls=":", clip_on=False)
         left.plot(C, best.utility, "o", color=BLUE, clip_on=False)
-        heading(left, f"utility {best.utility:.4f} at C = {C:g}")
+        heading(left, f"utility {best.utility:.4f} at C = {C:g} and p_s = {p_s:g}")
         _rate_bars(right, worker - 0.19 * timed, best.alpha, 0.38 if timed else 0.7, BLUE)
         if timed:
             plan, top = schedule(workers, C), float(ceiling(workers).sum())
