@@ -16,9 +16,11 @@ from exhausted.solvers.certified.search import BLOCK, blocks
 _NEWTON_STEPS = 6
 _TABLE_SERVES = 4  # a table serves levels within this factor of its own
 _NOISE = 1e-13  # relative, in a value of v that Newton's last step predicts
-_PARTS = 4  # into which a proof cuts each piece,
-_MOST_PARTS = 128  # or up to this many while there are few pieces,
-_FEW = 768  # since NumPy takes little longer over this many numbers than over one
+_EACH_SIDE = 18  # a proof starts with this many cuts on each side of the guess,
+_REACH = 2.5  # out to this far in log α,
+_PARTS = 4  # and goes on to cut each piece that could win into this many
+# NumPy takes little longer over a few hundred numbers than over one, so few pieces are cut finer.
+_FEW, _MOST_PARTS = 256, 48
 _NARROWEST = 1e-9  # in log α; over a narrower piece the bound is exact but for rounding
 _SMALLEST = np.finfo(float).smallest_subnormal
 
@@ -48,14 +50,24 @@ def _climb(
     return extra, value, second
 
 
-def _cut(curves: Curves, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Extra rates from `low` to `high`, evenly spaced in log α, and that spacing."""
+def _cut_around(
+    curves: Curves, centre: Floats, low: Floats, high: Floats, finest: Floats
+) -> Floats:
+    """Extra rates from `low` to `high`, whose steps in log α grow from `finest` at `centre`."""
+    count = min(max(_FEW // len(low), _EACH_SIDE), _MOST_PARTS)
+    away = finest * (_REACH / finest) ** (np.arange(count)[:, None] / (count - 1))
+    inner = centre + (curves.minimum + centre) * np.expm1(np.vstack([-away[::-1], 0 * low, away]))
+    return np.vstack([low, inner.clip(low, high), high])
+
+
+def _cut_evenly(curves: Curves, low: Floats, high: Floats) -> Floats:
+    """Extra rates from `low` to `high`, evenly spaced in log α."""
     parts = min(max(_FEW // len(low), _PARTS), _MOST_PARTS)
     start = curves.minimum + low
     spacing = np.log1p((high - low) / start) / parts
     extra = low + start * np.expm1(spacing * np.arange(parts + 1)[:, None])
     extra[-1] = high
-    return extra, spacing
+    return extra
 
 
 class RateResponder:
@@ -111,20 +123,26 @@ class RateResponder:
         Pieces of the range are cut finer for as long as they could win. A rate that beats the
         guess goes into the table.
         """
-        curves, price = self.curves, level**-2
-        guessed = (self.values - price * self.rates).max(axis=0)
+        curves, price, slack = self.curves, level**-2, max(slack, float(_SMALLEST))
+        table = self.values - price * self.rates
+        best = table.argmax(axis=0), np.arange(len(self.low))
+        guessed = table[best]
         found, found_at = guessed.copy(), np.zeros_like(guessed)
         # Logarithms cannot start at 0, but v ≤ α bounds the rates below the slack.
-        low = np.clip(max(slack, _SMALLEST) - curves.minimum, self.low, self.high)
+        low = np.clip(slack - curves.minimum, self.low, self.high)
         skipped = np.where(low > self.low, curves.minimum + low - price * self.low, -np.inf)
         bound = np.maximum(found, skipped)
         high = np.minimum(self.high, low + curves.mu / price)  # beyond, probes cost more than v ≤ μ
 
-        stack = [(np.arange(len(low)), low, high)]  # batches of pieces, and the curve of each
+        # Next to the guess, a piece's bound must come within the slack: 9h²/32·v ≤ slack.
+        finest = np.fmin(np.sqrt(3 * slack / self.values[best]), 0.1)
+        first = _cut_around(curves, self.rates[best].clip(low, high), low, high, finest)
+
+        # Batches of rates that cut pieces, with the curve that each column belongs to.
+        stack = [(best[1][cut], first[:, cut]) for cut in blocks(len(low), BLOCK // len(first))]
         while stack:
-            owner, low, high = stack.pop()
+            owner, extra = stack.pop()
             own = curves.take(owner)
-            extra, spacing = _cut(own, low, high)
             surplus, pieces = own.bound_pieces(extra, price)
 
             top = surplus.max(axis=0)
@@ -133,12 +151,13 @@ class RateResponder:
                 wins = np.flatnonzero(top == found[owner])
                 found_at[owner[wins]] = extra[surplus[:, wins].argmax(axis=0), wins]
 
-            could_win = (pieces > found[owner] + slack) & (spacing > _NARROWEST)
-            could_win &= not out_of_time()
+            wide = extra[1:] - extra[:-1] > _NARROWEST * (own.minimum + extra[1:])
+            could_win = (pieces > found[owner] + slack) & wide & (not out_of_time())
             np.maximum.at(bound, owner, np.where(could_win, -np.inf, pieces).max(axis=0))
             k, i = np.nonzero(could_win)
             for cut in blocks(len(i), BLOCK // (_PARTS + 1)):
-                stack.append((owner[i[cut]], extra[k[cut], i[cut]], extra[k[cut] + 1, i[cut]]))
+                left, right = extra[k[cut], i[cut]], extra[k[cut] + 1, i[cut]]
+                stack.append((owner[i[cut]], _cut_evenly(own.take(i[cut]), left, right)))
 
         better = np.flatnonzero(found > guessed + slack / 8)
         if len(better):
