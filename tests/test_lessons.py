@@ -1,0 +1,87 @@
+"""What every saved notebook offers its reader."""
+
+import re
+
+import nbformat
+import numpy as np
+import pytest
+
+from exhausted.commands.notebooks import lessons, shipped
+from exhausted.views.exercises import check
+from exhausted.views.prose import confirm
+
+each_notebook = pytest.mark.parametrize("path", shipped(), ids=lambda path: path.stem)
+
+
+def tagged(notebook, tag):
+    return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
+def folded(cell):
+    return cell.metadata.get("jupyter", {}).get("source_hidden", False)
+
+
+@pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
+def test_a_lesson_says_where_it_stands(path):
+    notebook, number = nbformat.read(path, 4), lessons().index(path)
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert all(part in prose for part in ("You will learn", "You need", "## What to remember"))
+    for neighbour in lessons()[max(number - 1, 0) : number + 2]:
+        assert neighbour == path or f"({neighbour.name})" in notebook.cells[0].source
+
+
+@pytest.mark.parametrize("path", lessons()[1:], ids=lambda path: path.stem)
+def test_exercises_have_hints_checks_and_solutions_of_their_own(path):
+    notebook = nbformat.read(path, 4)
+    questions, answers = tagged(notebook, "exercise"), tagged(notebook, "answer")
+    solutions = tagged(notebook, "solution")
+    written = [cell for cell in notebook.cells if "<summary>Solution" in cell.source]
+    assert len(questions) == len(written) >= 3 and all(cell in solutions for cell in written)
+    assert all(folded(c) and not c.outputs for c in solutions if c.cell_type == "code")
+
+    assert len(tagged(notebook, "check")) == len(answers) >= 1
+    assert sum("<summary>Hint" in cell.source for cell in questions) >= len(answers)
+    assert sum("assert check(" in cell.source for cell in solutions) >= len(answers)
+    assert all("Your turn" in str(cell.outputs) for cell in tagged(notebook, "check"))
+
+
+@each_notebook
+def test_every_visible_cell_shows_a_result_and_every_folded_one_has_a_name(path):
+    notebook = nbformat.read(path, 4)
+    (parameters,) = tagged(notebook, "parameters")
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and cell not in [parameters, *tagged(notebook, "answer")]:
+            assert cell.source.startswith("# ") if folded(cell) else cell.outputs, cell.source
+
+
+@each_notebook
+def test_saved_notebooks_hold_no_widgets_paths_or_warnings(path):
+    text = path.read_text(encoding="utf-8")
+    assert not re.search(
+        r'jupyter\.widget|VBox\(|"papermill"|"stderr"|site-packages|"/\w+/\w+/',
+        re.sub(r'"image/png": ".*"', "", text),
+    )
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (lambda x: ..., "Your turn"),
+        (lambda x: None, "Your turn"),
+        (lambda x: 1 / 0, "ZeroDivisionError"),
+        (lambda x: "<b>", "gives '<b>', where we expect 4"),
+        (lambda x: [x * x] * 2, "Not yet"),
+        (lambda x: np.nan, "Not yet"),
+        (lambda x: x + x, "gives 6, where we expect 9"),
+        (lambda x: np.array([x * x]), "Well done"),
+    ],
+)
+def test_an_answer_is_judged_and_never_stops_the_notebook(answer, words):
+    feedback = check(answer, [((2,), 4), ((3,), 9)])
+    assert words in repr(feedback) and bool(feedback) == (words == "Well done")
+    assert "<b>" not in feedback._repr_html_()
+
+
+def test_a_statement_that_does_not_hold_fails_its_cell():
+    with pytest.raises(AssertionError, match="two is three"):
+        confirm(False, "two is three")
