@@ -79,6 +79,8 @@ if name == "killer":
             threads = Path(f"/proc/{runners[2]}/task").glob("*/wchan")
             readers = [int(t.parent.name) for t in threads if "pipe" in t.read_text()]
             assert set(readers) <= {runners[2]}
+        absent = runner.run(tmp_path / "absent.ipynb", tmp_path / "out.ipynb", {}, tmp_path, 120)
+    assert absent.startswith("FileNotFoundError")
     assert errors == ("", "the run was killed", "")
     assert runners[0] == runners[1] != runners[2] != os.getpid()
     wait_until(lambda: not any(map(alive, kernels)))

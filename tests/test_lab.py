@@ -27,10 +27,12 @@ c.FileContentsManager.pre_save_hook = sign
 @contextlib.contextmanager
 def serving(home, *options, config=""):
     """A function that sends a request to `exhausted lab HOME/mine`, and returns the response."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
     (home / "CONFIG").mkdir()
     (home / "CONFIG/jupyter_server_config.py").write_text(config)
     private = {f"JUPYTER_{kind}_DIR": str(home / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    options += "--ip=127.0.0.1", "--port=0", "--no-browser", "--allow-root"
+    options += "--ip=127.0.0.1", f"--port={port}", "--no-browser", "--allow-root"
     options += "--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"
     command = [sys.executable, "-m", "exhausted", "lab", home / "mine", "--", *options]
 
@@ -45,10 +47,7 @@ def serving(home, *options, config=""):
 
     with subprocess.Popen(command, env=os.environ | private) as server:
         try:
-            contact = home / f"RUNTIME/jpserver-{server.pid}.json"
-            wait_until(lambda: server.poll() or (contact.exists() and contact.stat().st_size))
-            port = json.loads(contact.read_bytes())["port"]
-            wait_until(is_listening)
+            wait_until(lambda: server.poll() is not None or is_listening())
             yield request
         finally:
             server.terminate()

@@ -23,6 +23,7 @@ import psutil
 from exhausted.commands.executing import NotebookError, execute, socket_folder
 
 _GLANCE = 0.1  # seconds between two looks at whether to stop
+_RUNS_A_PROCESS = 200  # it grows a little with each
 _LEASE = "running"  # a file in the scratch folder; the process ends when it is gone
 
 
@@ -33,7 +34,7 @@ class Runner:
     """
 
     def __init__(self, stopped: Callable[[], bool] = lambda: False) -> None:
-        self._stopped = stopped
+        self._stopped, self._runs = stopped, 0
         self._process: subprocess.Popen[bytes] | None = None
 
     def run(
@@ -53,7 +54,9 @@ class Runner:
                 if answer.done():
                     error = json.loads(line) if (line := answer.result()) else self._why_ended()
             finally:
-                if error:  # whatever a failure left behind must not reach the next run
+                self._runs += 1
+                # What a failure left behind must not reach the next run.
+                if error or self._runs % _RUNS_A_PROCESS == 0:
                     self.close()
         return error
 
@@ -133,8 +136,10 @@ def _serve(parent_id: int, scratch: Path) -> None:
             try:
                 execute(Path(notebook), Path(output), parameters, cwd=Path(cwd), timeout=timeout)
             except NotebookError as failure:
-                error = " ".join(str(failure).split())[:1000]
-            print(json.dumps(error), file=answers, flush=True)
+                error = str(failure)
+            except Exception as failure:  # such as a full disk, or a file that is no notebook
+                error = f"{type(failure).__name__}: {failure}"
+            print(json.dumps(" ".join(error.split())[:1000]), file=answers, flush=True)
     finally:
         _end(scratch)
 
