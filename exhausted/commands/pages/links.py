@@ -22,7 +22,7 @@ _MENTION = re.compile(
 _OWNER_AFTER = re.compile(r" (?:of|in) (?:notebook (\d+)|the (last|previous|next) notebook)", re.I)
 _OWNER_BEFORE = re.compile(r"notebook (\d+)(?:,|['’]s) $", re.I)
 _BLOCKS = ["p", "li", "td"]
-_NEVER_LINKED = ["pre", "code", "summary", "figure", "h1", "h2", "h3", "h4"]
+_NEVER_LINKED = {"pre", "code", "summary", "figure"}
 
 
 def _slug(text: str) -> str:
@@ -30,31 +30,39 @@ def _slug(text: str) -> str:
     return re.sub(r"[\W_]+", "-", text.lower()).strip("-")
 
 
+def _in_text(page: BeautifulSoup, *names: str) -> list[Tag]:
+    """Such elements in the prose and the outputs. Searching the code too would take seconds."""
+    parts = page.find_all("div", class_=["prose", "output"])
+    return [element for part in parts for element in part.find_all(names)]
+
+
 def _anchor_headings(page: BeautifulSoup) -> None:
-    for heading in page.select("main :is(h1, h2, h3, h4)"):
-        del heading["id"]
-    for heading in page.select("main :is(h1, h2, h3, h4)"):
+    taken = set()
+    for heading in _in_text(page, "h1", "h2", "h3", "h4"):
         name = _slug(heading.text)
-        while page.find(id=name):
+        while name in taken:
             name += "-again"
         heading["id"] = name
+        taken.add(name)
 
 
 def _targets(page: BeautifulSoup) -> Iterator[tuple[str, Tag]]:
     """What can be referred to, under names such as "fig-5". The first of a name counts."""
-    for figure in page.select("figure.live"):
-        yield str(figure["data-name"]), figure
-    for label in page.select("main :is(h2, h3), .prose p > strong:first-child"):
-        if (found := _LABEL.match(label.text)) and label.name != "strong":
-            yield _slug(found[0]), label
-        elif found and not label.previous_sibling:
+    headings = _in_text(page, "h2", "h3")
+    for figure in _in_text(page, "figure"):
+        yield str(figure.get("data-name")), figure
+    for heading in headings:
+        if found := _LABEL.match(heading.text):
+            yield _slug(found[0]), heading
+    for label in _in_text(page, "strong"):
+        if (found := _LABEL.match(label.text)) and not label.previous_sibling:
             label["class"] = "label"
             picture = label.find_previous("img") if found[1] == "Fig" else None  # of this caption
             yield _slug(found[0]), picture or label
-    for paragraph in page.select(".prose p, .output"):
+    for paragraph in _in_text(page, "p"):
         for numbers in _NUMBERED_FORMULA.findall(paragraph.text):
             yield f"equation-{''.join(numbers)}", paragraph
-    for heading in page.select("main :is(h2, h3)"):
+    for heading in headings:
         for first, last in _EQUATIONS.findall(heading.text):
             for number in range(int(first), int(last or first) + 1):
                 yield f"equation-{number}", heading
@@ -99,8 +107,8 @@ def _owner(here: int, before: str, after: str) -> int:
 
 def _point_at_pages(page: BeautifulSoup) -> None:
     """Turn the notebooks' own links to notebooks and headings into links to pages."""
-    for link in page.select(".prose a[href], .output a[href]"):
-        address = urlsplit(str(link["href"]))
+    for link in _in_text(page, "a"):
+        address = urlsplit(str(link.get("href", "")))
         if not address.scheme:
             fragment = f"#{_slug(unquote(address.fragment))}" if address.fragment else ""
             link["href"] = re.sub(r"\.ipynb$", ".html", address.path) + fragment
@@ -108,18 +116,20 @@ def _point_at_pages(page: BeautifulSoup) -> None:
 
 def _mark_neighbours(page: BeautifulSoup) -> None:
     """Mark the lines of links to the last and the next page, which are not printed."""
-    for line in page.select(".prose p:has(> a)"):
-        if not "".join(line.find_all(string=True, recursive=False)).strip(" ·\n"):
+    for line in _in_text(page, "p"):
+        if line.a and not "".join(line.find_all(string=True, recursive=False)).strip(" ·\n"):
             line["class"] = "neighbours"
 
 
-def _link_mentions(page: BeautifulSoup, block: Tag, site: _Site, here: int) -> None:
+def _link_mentions(page: BeautifulSoup, block: Tag, heading: Tag, site: _Site, here: int) -> None:
     whole, end = block.text, 0
+    if not _MENTION.search(whole) or block.find(_BLOCKS):  # an inner block has its own turn
+        return
     # No link leads to where the reader already is, and none comes twice in a paragraph.
-    linked = {f"#{place.get('id')}" for place in (block, block.find_previous("h2")) if place}
+    linked = {f"#{place.get('id')}" for place in (block, heading)}
     for text in list(block.strings):
         start, end = end, end + len(text)
-        if text.find_parent(_NEVER_LINKED) or text.find_parent(class_="label"):
+        if any(tag.name in _NEVER_LINKED or tag.get("class") == "label" for tag in text.parents):
             continue
         done, pieces = 0, []
         for mention in _MENTION.finditer(text):
@@ -144,12 +154,13 @@ def _link_mentions(page: BeautifulSoup, block: Tag, site: _Site, here: int) -> N
 
 def _link_sections(page: BeautifulSoup) -> None:
     """List the sections in the contents, and link each heading and its name in italics to it."""
-    for heading in page.select("main :is(h2, h3)"):
+    italics, lists = _in_text(page, "em"), page.find_all("ul", class_="sections")
+    for heading in _in_text(page, "h2", "h3"):
         address = f"#{heading['id']}"
-        for name in page.select(".prose em"):
+        for name in italics:
             if name.text == heading.text and not name.find_parent("a"):
                 name.wrap(page.new_tag("a", href=address))
-        for sections in page.select("nav .sections") if heading.name == "h2" else []:
+        for sections in lists if heading.name == "h2" else []:
             link = page.new_tag("a", href=address)
             link.string = heading.text
             sections.append(link)
@@ -165,7 +176,10 @@ def add_links(pages: Mapping[str, BeautifulSoup]) -> None:
     for here, page in enumerate(pages.values(), 1):
         _point_at_pages(page)
         _mark_neighbours(page)
-        for block in page.select(f":is(.prose, .output) :is({', '.join(_BLOCKS)})"):
-            if not block.find(_BLOCKS):
-                _link_mentions(page, block, site, here)
+        heading, *rest = _in_text(page, "h1", "h2", *_BLOCKS)
+        for element in rest:
+            if element.name in _BLOCKS:
+                _link_mentions(page, element, heading, site, here)
+            else:
+                heading = element
         _link_sections(page)
