@@ -16,8 +16,7 @@ from exhausted.tables import _html
 _HOW = "To get sliders, open this notebook in JupyterLab and choose Run ▸ Run All Cells."
 # Saved controls outlive their kernel as a bare error message. Show how to get new ones instead.
 _STYLE = """<style>
-.jp-OutputArea:has(.exhausted-caption)
-  [data-mime-type$="widget-view+json"].jupyter-widgets:not(:has(*)),
+.jp-OutputArea:has(.exhausted-caption) .jp-OutputArea-output.jupyter-widgets:not(:has(*)),
 .jp-OutputArea:has(.exhausted-panel) .exhausted-how { display: none }
 </style>"""
 

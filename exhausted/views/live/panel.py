@@ -15,7 +15,8 @@ from exhausted.views.live.outputs import Frame, caption, image
 from exhausted.views.live.sliders import Slider
 
 _LOOK = {"style": {"description_width": "4.2em"}, "layout": {"width": "25em"}}
-_TOOLTIP = "tooltip" if ui.DOMWidget.class_traits().get("tooltip") else "description_tooltip"
+_SEVEN = ui.__version__.startswith("7.")
+_TOOLTIP = "description_tooltip" if _SEVEN else "tooltip"
 _LONGEST_MENU = 20_000  # a browser chokes on more, so a number is typed instead
 
 # ipywidgets gives a slider's handle no name for a screen reader, so this copies its tooltip.
@@ -95,11 +96,12 @@ class Panel:
         """A control that calls `moved` with `name` and its value, all through a drag."""
         step = slider.step
         scale = log10 if slider.scale == "log" else float
+        low, high = scale(slider.low), scale(slider.high)
         control = _kind(slider)(
             value=slider.value,
-            min=scale(slider.low),
-            max=scale(slider.high),
-            step=step,
+            min=low,
+            max=high,
+            step=step or ((high - low) / 200 if _SEVEN else None),  # 7 insists on a step
             description=slider.label,
             readout_format=".4g" if step is None else ".0f" if step == 1 else ".2f",
             **{_TOOLTIP: f"{slider.label}, {slider.meaning}"},

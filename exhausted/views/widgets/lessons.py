@@ -144,7 +144,7 @@ def simplices() -> Live:
     x, y = C * answer.point
     star: Look = {"marker": "*", "ls": "none", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 9}
     in_play: Look = {"fc": SKY, "ec": BLUE, "lw": 0.3}
-    dropped: Look = {"fc": FAINT, "ec": GREY, "hatch": "////", "lw": 0}
+    dropped: Look = {"fc": "#777777", "ec": "white", "lw": 0.3}
     with drawing("", width=4, height=3.95) as (picture, ax):
         ax.fill([], [], label="still in play", **in_play)
         ax.fill([], [], label="dropped in this round", **dropped)

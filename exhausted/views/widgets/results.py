@@ -126,7 +126,7 @@ def _best_p(settings: Fig5) -> tuple[Curve, list[list[float]]]:
 
 def fig5() -> Live:
     """Fig. 5. p_s is the axis, so its slider moves a marker."""
-    paper = Fig5(p_s_steps=40)
+    paper = Fig5(p_s_steps=25)  # the grid only brackets the switches, which are then located
     curve, switches = _best_p(paper)
     with drawing("", 1, 2, height=2.5, top=0.45) as (picture, axes):
         axes[0].plot([], [], color=INK, label="certified optimum")
