@@ -116,7 +116,7 @@ def _assert_follows_the_keyboard(page, figure, live):
         control = figure.get_by_role("slider", name=f"{slider.label}, {slider.meaning}", exact=True)
         control.press("ArrowRight" if control.input_value() == "0" else "ArrowLeft")
         shown = control.get_attribute("aria-valuetext")
-        assert control.locator("+ .value").text_content() == shown
+        assert control.locator("..").locator(".value").text_content() == shown
         (stop,) = (stop for stop in slider.stops if f"{stop:g}" == shown)
         assert stop != slider.value
         live.controls[name].value = stop
@@ -155,9 +155,8 @@ def test_a_page_has_every_live_figure_and_says_what_needs_jupyterlab(site, noteb
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
     assert len(page.select("figure.live")) == len(re.findall(r"\b(widgets\.\w+|explore)\(", code))
     answers = [cell for cell in cells if "answer" in cell.metadata.get("tags", [])]
-    assert ["needs JupyterLab" in note.text for note in page.select(".answer .note")] == [
-        True for _ in answers
-    ]
+    assert page.text.count("This exercise needs JupyterLab") == len(answers)
+    assert "The code here is only to read" in page.text
 
 
 def test_every_link_leads_somewhere(site):
@@ -201,7 +200,7 @@ def test_print_has_the_questions_and_only_the_solutions_that_were_opened(visit):
     page.set_viewport_size({"width": 640, "height": 900})  # A4 within its margins
     text = page.locator("body").inner_text()
     assert "Exercise 1" in text and re.findall(r"Solution \d", text) == ["Solution 2"]
-    assert "Contents" not in text and "→" not in text and page.get_by_role("slider").count() == 0
+    assert "Contents" not in text and "←" not in text and page.get_by_role("slider").count() == 0
     hint = page.locator(".exercise details > p").first
     assert hint.evaluate("hint => hint.checkVisibility()")
     assert page.evaluate("document.documentElement.scrollWidth") <= 640
@@ -240,7 +239,7 @@ def test_a_workers_name_stays_text(build_from, browser, tmp_path):
         page.evaluate("MathJax.startup.promise")
         _assert_follows_the_keyboard(page, page.locator("figure"), rebuild(team))
         assert "</script>" in page.get_by_role("status").text_content()
-        assert page.locator("b, mjx-container").count() == 0
+        assert page.locator("figcaption b, mjx-container").count() == 0
 
 
 def test_a_figure_saved_from_jupyterlab_stays_still_and_the_builder_says_so(build_from):

@@ -15,6 +15,7 @@ _MENTION = re.compile(
     r"""(?P<formula> \$\$.*?\$\$ | \$.*?\$ )
     | (?P<paper> arXiv:2504\.01186 )
     | \b(?P<kind> notebook | exercise | theorem | (?:live\s)?fig )s?\.?\s(?P<number> \d+ )\b
+      (?: \sto\s\d+\b )?
     | (?<![\w)]) \( (?P<equation> \d+ ) \)""",
     re.I | re.S | re.X,
 )

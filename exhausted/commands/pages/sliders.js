@@ -22,7 +22,7 @@ for (const figure of document.querySelectorAll("figure.live")) {
       const { stops } = sliders[i];
       index = index * stops.length + input.valueAsNumber;
       input.setAttribute("aria-valuetext", stops[input.value]);
-      input.nextElementSibling.textContent = stops[input.value];
+      input.parentElement.querySelector(".value").textContent = stops[input.value];
     });
     const frame = frames[index];
     const turn = ++asked;
