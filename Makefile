@@ -17,7 +17,8 @@ notebooks: .venv/has-core
 	$(BIN)/python tests/saved_outputs.py
 
 test: .venv/has-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder \
+		-p longest_first $(ARGS)
 
 lint: .venv/has-test
 	$(BIN)/ruff check
