@@ -196,6 +196,7 @@ REFUSED = {
     "row 2, column D: 4 cells.*','": "lam,mu,p_s\n1,5,1,0\n2,5,1,0\n3,5,1,0\n",
     "row 2, column D: 4": "name,lam,mu\nDoe, Jane,2,1\nRoe, Jo,3,1\n",
     "row 2, column D: 4 cells": '"name";"lam";"mu"\n"1";2;1;8\n"2";3;1;9\n',
+    "row 2, column E: 5 cells": "id,name,lam,mu\n1,Doe, Jane,2,1\n",
     "row 2, column C: 3 cells": '"lam";"mu"\n"2";"1";"8"\n',
     "row 2, column E: 5": as_r_writes("\t").replace('"3"\t', ""),
     "row 3, column C .lam.: cannot read 'NA'": as_r_writes("\t").replace("\t3\t", "\tNA\t"),

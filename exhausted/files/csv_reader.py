@@ -66,15 +66,13 @@ def _are_labelled(rows: list[list[str]], header: list[str], text: str, delimiter
         return False
     columns = [read_heading(cell)[0] for cell in header]
     lam, mu = columns.index("lam"), columns.index("mu")
+    # R puts quotes around its row numbers, and around no other number.
+    quoted = len(re.findall(rf'(?m)^"\d+"(?=.*[{delimiter}][\d.])', text)) == len(rows)
     if sum(bool(_LETTER.search(f"{row[lam]} {row[mu]}")) for row in rows) > len(rows) / 2:
         # Text stands where a rate would. Only "Doe, Jane" without its quotes looks the same.
-        return delimiter != "," or labels[0].isdigit() or columns[0] in ("lam", "mu")
-    if columns[0] == "name":
-        return False
-    # R puts quotes around its row numbers, and around no other number.
-    quoted = re.findall(rf'(?m)^"\d+"(?=.*[{delimiter}][\d.])', text)
+        return delimiter != "," or quoted or 0 in (lam, mu)
     counting = len(rows) > 2 and labels == [str(i + 1) for i in range(len(rows))]
-    return len(quoted) == len(rows) or (counting and delimiter != ",")
+    return columns[0] != "name" and (quoted or (counting and delimiter != ","))
 
 
 def _filled(cells: list[str]) -> int:
