@@ -134,6 +134,11 @@ def test_a_huge_dry_step_leaves_the_water_in_view():
     assert share_of(SKY, still.render()) > 0.01
 
 
+def test_the_released_picture_of_one_worker():
+    picture = plots.utility_slices(0.5, 1, 0.1, 2)
+    assert "the best p is 0.36" in picture.alt and picture.render("pdf").startswith(b"%PDF")
+
+
 def test_fig4_reports_what_section_iv_adds():
     gain = ex.utility(ex.Workers([2] * 10, 1, 0.7), 1, 1).sum() - 40 / 23
     assert f"would add {gain:.4f}" in widgets.fig4().frame(q=1).text

@@ -99,6 +99,13 @@ def water_level(allocation: Allocation) -> Picture:
     return picture
 
 
+def utility_slices(lam: float, mu: float, p_s: float, alpha: float) -> Picture:
+    """The live figure of one worker, as a still picture."""
+    from exhausted.views.widgets import one_worker  # which imports this module
+
+    return one_worker().picture(lam=lam, mu=mu, p_s=p_s, alpha=alpha)
+
+
 def simplices(generations: Mapping[int, Floats], budget: float, best: Floats) -> Picture:
     """The triangles that Algorithm 1 still holds in some generations, for two workers."""
     alt = "The triangle of feasible rates, cut ever finer. Those kept gather round the optimum."

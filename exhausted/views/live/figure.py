@@ -10,7 +10,7 @@ from exhausted.files.replacing import replace_file
 from exhausted.views.live.outputs import Frame, Outputs, front_end
 from exhausted.views.live.sliders import Slider
 from exhausted.views.live.stage import Stage
-from exhausted.views.picture import house_style
+from exhausted.views.picture import Picture, house_style
 
 if TYPE_CHECKING:
     from exhausted.views.live.panel import Panel
@@ -55,14 +55,18 @@ class Live:
     def _setting(self, values: dict[str, float]) -> str:
         return ", ".join(f"{self.sliders[name].label} = {v:g}" for name, v in values.items())
 
+    def picture(self, **values: float) -> Picture:
+        """The figure behind `frame`. The next move draws over it."""
+        with house_style():
+            return self._draw(**self.values | values)[0].picture
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the picture as it now stands, to a .pdf or .png file."""
         path = Path(path).expanduser()
         if (format := path.suffix.lower()[1:]) not in ("pdf", "png"):
             raise ValueError(f"a figure is saved as .pdf or .png; got {path.name!r}")
-        with house_style():
-            stage, _ = self._draw(**self.values)
-            replace_file(path, stage.picture.render(format, dpi=300))
+        with house_style():  # no move can come between drawing and rendering
+            replace_file(path, self.picture().render(format, dpi=300))
 
     @cached_property
     def panel(self) -> "Panel":

@@ -17,7 +17,7 @@ _HOW = "To get sliders, open this notebook in JupyterLab and choose Run ▸ Run 
 # Saved controls outlive their kernel as a bare error message. Show how to get new ones instead.
 _STYLE = """<style>
 .jp-OutputArea:has(.exhausted-caption) .jp-OutputArea-output.jupyter-widgets:not(:has(*)),
-.jp-OutputArea:has(.exhausted-panel) .exhausted-how { display: none }
+:is(.jp-OutputArea, .output):has(.exhausted-panel) .exhausted-how { display: none }
 </style>"""
 
 
