@@ -22,7 +22,8 @@ def drop_controls(model: dict[str, Any], **_: Any) -> None:
     if model["type"] == "notebook":
         for cell in model.get("content", {}).get("cells", []):
             if outputs := cell.get("outputs"):
-                pairs = zip(outputs, [*outputs[2:], {}, {}], strict=False)
+                shifted: list[dict[str, Any]] = [*outputs[2:], {}, {}]
+                pairs = zip(outputs, shifted, strict=False)
                 cell["outputs"] = [one for one, later in pairs if not _is_controls(one, later)]
 
 
