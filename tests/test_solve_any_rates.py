@@ -248,3 +248,15 @@ def test_the_experiments_certify_a_worker_who_tires_quickly():
     for p_s, at_one in (switch - 1e-3, False), (switch + 1e-3, True):
         nearly, fully = ex.utility(ex.Workers([0.5] * 2, 1, p_s), 2, [0.999, 1])
         assert (fully > nearly) == at_one
+
+
+@pytest.mark.parametrize("p_s", [0.20020633, 0.20021766, 0.20021775])
+def test_the_tightest_gap_closes_just_where_p_reaches_1(p_s):
+    assert certified(ex.Workers([3, 20], [5, 1], p_s), 10, 1e-12).p == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("rho", [1e-6, 1e-12])
+def test_two_modes_that_tie_at_nearly_one_rate_are_both_remembered(rho):
+    workers = ex.Workers([0.01, 17.44], [0.1, 8.7], 0.25190708)
+    result = certified(workers, 9.9, rho)
+    assert result.utility * (1 - 1e-5) <= knapsack(workers, 9.9, steps=400) <= result.upper_bound

@@ -29,38 +29,43 @@ class Curves(NamedTuple):
         p = None if p is None else p[chosen]
         return Curves(r[chosen], s[chosen], mu[chosen], minimum[chosen], p)
 
-    def _best(self, alpha: Floats) -> tuple[Floats, Floats]:
-        """The best p at these whole rates, and the successes per probe that it gives."""
+    def _in_p(self, alpha: Floats) -> tuple[Any, Any, Floats]:
+        """At these whole rates: the quadratics in p whose ratio is v/α, and the best p."""
         f, g = ratio_in_p(self.r, self.s, alpha / self.mu)
         if self.p is not None:
-            return self.p, horner(f, self.p) / horner(g, self.p)
+            return f, g, self.p
         # The slope in p has the sign of c0 + 2·c1·p + c2·p², which changes at most once.
-        c0, c1 = f[1] * g[0] - f[0] * g[1], f[2] * g[0] - f[0] * g[2]
+        c0 = f[1] * g[0] - f[0] * g[1]
+        c1 = f[2] * g[0] - f[0] * g[2]
         c2 = f[2] * g[1] - f[1] * g[2]
         peak = c0 / (np.sqrt(np.maximum(c1 * c1 - c0 * c2, 0)) - c1)
         # A change from + to −, which takes λ < μ, is a peak. Otherwise the better end wins.
         has_peak = (c0 > 0) & (c0 + 2 * c1 + c2 < 0) & (self.r < 1)
-        one_wins = (f[1] + f[2]) * g[0] > f[0] * (g[1] + g[2])
-        p = np.where(has_peak, np.minimum(peak, 1), one_wins)
-        return p, horner(f, p) / horner(g, p)
+        one_wins = c0 + c1 > 0  # for then f(1)·g(0) > f(0)·g(1)
+        return f, g, np.where(has_peak, np.minimum(peak, 1), one_wins)
 
     @np.errstate(all="ignore")
     def best_p(self, extra: Floats) -> Floats:
-        return self._best(self.minimum + extra)[0]
+        return self._in_p(self.minimum + extra)[2]
 
     def per_probe(self, alpha: Floats) -> Floats:
-        return self._best(alpha)[1]
+        f, g, p = self._in_p(alpha)
+        return horner(f, p) / horner(g, p)
 
     def utility(self, extra: Floats) -> Floats:
         alpha = self.minimum + extra
         return alpha * self.per_probe(alpha)
 
-    def derivatives(self, extra: Floats) -> tuple[Floats, Floats, Floats]:
-        """v, v′ and v″, by central differences."""
+    def derivatives(self, extra: Floats) -> tuple[Floats, Floats]:
+        """v′ and v″, by central differences."""
         alpha = self.minimum + extra
-        left, middle, right = _STENCIL * self.per_probe(alpha * _STENCIL)  # each v/α
+        f, g, p = self._in_p(alpha * _STENCIL)
+        left, middle, right = _STENCIL * horner(f, p) / horner(g, p)  # each divided by α
         second = (left + right - 2 * middle) / (NUDGE**2 * alpha)
-        return alpha * middle, (right - left) / (2 * NUDGE), second
+        if self.p is None:
+            # v″ jumps where p reaches 1. With p held, the slope is the same and the curve smooth.
+            left, _, right = _STENCIL * horner(f, p[1]) / horner(g, p[1])
+        return (right - left) / (2 * NUDGE), second
 
     def bound_pieces(self, extra: Floats, price: float) -> tuple[Floats, Floats]:
         """The surplus at rates that rise along the first axis, and a bound between each two."""

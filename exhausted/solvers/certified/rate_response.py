@@ -15,7 +15,7 @@ from exhausted.solvers.certified.search import BLOCK, blocks
 
 _NEWTON_STEPS = 6
 _TABLE_SERVES = 4  # a table serves levels within this factor of its own
-_NOISE = 1e-13  # relative, in a value of v that Newton's last step predicts
+_NOISE = 1e-14  # rounding in v, which can hide the gain of a small step
 _EACH_SIDE = 18  # a proof starts with this many cuts on each side of the guess,
 _REACH = 2.5  # out to this far in log α,
 _PARTS = 4  # and goes on to cut each piece that could win into this many
@@ -27,27 +27,22 @@ _SMALLEST = np.finfo(float).smallest_subnormal
 
 def _climb(
     curves: Curves, start: Floats, left: Floats, right: Floats, price: float
-) -> tuple[Floats, Floats, Floats]:
-    """Newton's method on v′ = β, between `left` and `right`.
-
-    Returns the extra rate, v and v″. v is −∞ where the method did not settle.
-    """
-    extra, value, second = start.copy(), np.empty_like(start), np.empty_like(start)
+) -> tuple[Floats, Floats]:
+    """Newton's method on v′ = β, between `left` and `right`. Returns the extra rate and v″."""
+    extra, second = start.copy(), np.empty_like(start)
     moving = np.arange(len(start))
     for _ in range(_NEWTON_STEPS):
         here, low, high = extra[moving], left[moving], right[moving]
-        v, slope, bend = curves.derivatives(here)
+        slope, bend = curves.derivatives(here)
         # Where v is not concave, the step runs uphill to the edge.
         there = np.clip(here + (slope - price) / np.maximum(-bend, 0), low, high)
-        step = there - here
-        settled = np.abs(step) <= NUDGE * (curves.minimum + here)
-        value[moving] = np.where(settled, v + step * (slope + step * bend / 2), -np.inf)
+        settled = np.abs(there - here) <= NUDGE * (curves.minimum + here)
         extra[moving], second[moving] = there, bend
         goes_on = ~settled & (low < there) & (there < high)
         if not goes_on.any():
             break
         moving, curves = moving[goes_on], curves.take(goes_on)
-    return extra, value, second
+    return extra, second
 
 
 def _cut_around(
@@ -73,12 +68,15 @@ def _cut_evenly(curves: Curves, low: Floats, high: Floats) -> Floats:
 class RateResponder:
     """The best responses of some curves, each within its own range [low, high] of extra rates.
 
-    `rates` and `values` are the table of v, with `entries` rows and a column for each curve.
+    `rates` and `values` are the table of v, with a column for each curve.
     """
 
     def __init__(self, curves: Curves, low: Floats, high: Floats, entries: int) -> None:
         self.curves, self.low, self.high, self.entries = curves, low, high, entries
         self.table_level = np.nan
+        # What proofs have found stays in the table for good, so that guesses cannot go in circles.
+        self.learnt: list[Floats] = []
+        self.last_top = low, np.full_like(low, -np.inf)  # the last climb's rate, and v there
 
     def _lay_out_table(self, level: float) -> None:
         """Both ends of each range, and between them the rates that matter near this price."""
@@ -87,7 +85,9 @@ class RateResponder:
         least = np.maximum(np.minimum(most, curves.mu / (1 + curves.r)) / 30, _SMALLEST)
         steps = np.arange(self.entries - 2)[:, None] / (self.entries - 3)
         inner = least * (most / least) ** steps
-        self.rates = np.vstack([self.low, self.low + inner, self.high])
+        self.rates = np.vstack([self.low, self.low + inner, *self.learnt, self.high])
+        if self.learnt:
+            self.rates.sort(axis=0)
         self.values, self.table_level = curves.utility(self.rates), level
 
     def guess(self, level: float) -> tuple[Floats, Floats, Floats]:
@@ -95,25 +95,25 @@ class RateResponder:
         if not 1 / _TABLE_SERVES < level / self.table_level < _TABLE_SERVES:
             self._lay_out_table(level)
         price, each = level**-2, np.arange(len(self.low))
-        surplus = self.values - price * self.rates
+        table = self.values - price * self.rates
         # Climb the table's best inner peak, even if an end is higher: its top may not be.
-        inner = surplus[1:-1]
-        is_peak = (inner >= surplus[:-2]) & (inner >= surplus[2:])
+        inner = table[1:-1]
+        is_peak = (inner >= table[:-2]) & (inner >= table[2:])
         k = 1 + np.where(is_peak | ~is_peak.any(axis=0), inner, -np.inf).argmax(axis=0)
         left, start, right = (self.rates[k + side, each] for side in (-1, 0, 1))
-        extra, value, second = _climb(self.curves, start, left, right, price)
+        last, value = self.last_top
+        nearer = (value - price * last > table[k, each]) & (left < last) & (last < right)
+        top, second = _climb(self.curves, np.where(nearer, last, start), left, right, price)
+        value = self.curves.utility(top)
+        self.last_top = top, value
 
-        # The top replaces the entry that the climb began at, and serves the next price too.
-        top = value - price * extra
-        climbed = (top >= surplus[k, each] - _NOISE * value) & (left < extra) & (extra < right)
-        entry = k[climbed], each[climbed]
-        self.rates[entry], self.values[entry] = extra[climbed], value[climbed]
-        surplus[entry] = top[climbed]
-
-        best = surplus.argmax(axis=0)
-        smooth = climbed & (best == k) & (second < 0)
-        slope = np.where(smooth, -2 * price / (level * second), 0)
-        return self.rates[best, each], slope, surplus[best, each]
+        best, surplus = (table.argmax(axis=0), each), value - price * top
+        wins = (surplus >= table[best] - _NOISE * value) & (left < top) & (top < right)
+        return (
+            np.where(wins, top, self.rates[best]),
+            np.where(wins & (second < 0), -2 * price / (level * second), 0),
+            np.where(wins, surplus, table[best]),
+        )
 
     def prove(
         self, level: float, slack: float, out_of_time: Callable[[], bool]
@@ -124,9 +124,7 @@ class RateResponder:
         guess goes into the table.
         """
         curves, price, slack = self.curves, level**-2, max(slack, float(_SMALLEST))
-        table = self.values - price * self.rates
-        best = table.argmax(axis=0), np.arange(len(self.low))
-        guessed = table[best]
+        guess, _, guessed = self.guess(level)
         found, found_at = guessed.copy(), np.zeros_like(guessed)
         # Logarithms cannot start at 0, but v ≤ α bounds the rates below the slack.
         low = np.clip(slack - curves.minimum, self.low, self.high)
@@ -135,11 +133,12 @@ class RateResponder:
         high = np.minimum(self.high, low + curves.mu / price)  # beyond, probes cost more than v ≤ μ
 
         # Next to the guess, a piece's bound must come within the slack: 9h²/32·v ≤ slack.
-        finest = np.fmin(np.sqrt(3 * slack / self.values[best]), 0.1)
-        first = _cut_around(curves, self.rates[best].clip(low, high), low, high, finest)
+        finest = np.fmin(np.sqrt(3 * slack / (guessed + price * guess)), 0.1)
+        first = _cut_around(curves, guess.clip(low, high), low, high, finest)
 
         # Batches of rates that cut pieces, with the curve that each column belongs to.
-        stack = [(best[1][cut], first[:, cut]) for cut in blocks(len(low), BLOCK // len(first))]
+        each = np.arange(len(low))
+        stack = [(each[cut], first[:, cut]) for cut in blocks(len(low), BLOCK // len(first))]
         while stack:
             owner, extra = stack.pop()
             own = curves.take(owner)
@@ -159,9 +158,9 @@ class RateResponder:
                 left, right = extra[k[cut], i[cut]], extra[k[cut] + 1, i[cut]]
                 stack.append((owner[i[cut]], _cut_evenly(own.take(i[cut]), left, right)))
 
-        better = np.flatnonzero(found > guessed + slack / 8)
-        if len(better):
-            k = (self.rates[:, better] < found_at[better]).sum(axis=0).clip(1, self.entries - 2)
-            self.rates[k, better] = found_at[better]
-            self.values[k, better] = curves.take(better).utility(found_at[better])
+        better = found > guessed + slack / 8
+        if better.any():
+            # The other curves need an entry too, and get a new lowest one.
+            self.learnt.append(np.where(better, found_at, (self.rates[0] + self.rates[1]) / 2))
+            self.table_level = np.nan
         return found, bound

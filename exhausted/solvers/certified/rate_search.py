@@ -13,7 +13,7 @@ from exhausted.solvers.certified.price_search import (
 from exhausted.solvers.certified.rate_response import RateResponder
 from exhausted.solvers.certified.search import BLOCK, Search, blocks
 
-_PROOFS = 20  # at a node; each but the last has found better rates than were guessed
+_PROOFS = 60  # at a node; each but the last has found better rates than were guessed
 _SLACK = 1 / 4  # the share of ρ by which a proved bound may exceed the true one
 _POLISH_STEPS = 4
 _SAMPLE = 1000  # workers, for the first price
@@ -83,7 +83,7 @@ def _polish(search: Search, curves: Curves, extra: Floats) -> None:
         parts = [curves.take(free[cut]).derivatives(extra[free[cut]]) for cut in blocks(len(free))]
         if not parts:
             return
-        _, first, second = np.concatenate(parts, axis=1)
+        first, second = np.concatenate(parts, axis=1)
         price = (search.spare - extra.sum() + (first / second).sum()) / (1 / second).sum()
         if not 0 < price < np.inf:
             return
@@ -163,6 +163,6 @@ def search_rates(search: Search, p: Floats | None) -> float:
     bound = search.branch_and_bound(children, bound, level, explore)
     # A price found at the end of a range, or beside a jump, is only near the budget's multiplier.
     busiest = int(search.extra.argmax())
-    _, slope, _ = curves.take(busiest).derivatives(search.extra[busiest])
+    slope, _ = curves.take(busiest).derivatives(search.extra[busiest])
     search.level = np.fmax(slope[0], 0) ** -0.5
     return bound
