@@ -19,7 +19,7 @@ from exhausted.solvers.allocation import MIN_RHO, Allocation, GapWarning, capped
 from exhausted.solvers.alternation import alpha_problem, alternate
 from exhausted.solvers.certified import solve
 from exhausted.solvers.exhaustive import exhaustive_search
-from exhausted.solvers.simplicial import branch_and_bound
+from exhausted.solvers.simplicial import SumOfRatios, branch_and_bound
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 from exhausted.tables import Table
@@ -109,22 +109,37 @@ def fig5_switches(settings: Fig5) -> list[list[float]]:
     return [[locate(i, int(k)) for k in np.flatnonzero(row)] for i, row in enumerate(changes)]
 
 
+def _rates_problem(settings: Fig5, p_s: float, p: tuple[float, ...], printed: bool) -> SumOfRatios:
+    workers = settings.workers(p_s)
+    budget = capped_budget(workers, settings.C)
+    problem = alpha_problem(workers, budget, p)
+    if printed:  # 2p for 3p in the denominator's linear term
+        linear = np.array([0, 1, 0, 0])[:, None] * p * budget / workers.mu
+        problem = replace(problem, g=problem.g - linear)
+    return problem
+
+
 def fig5_by_grid(settings: Fig5, printed: bool) -> Curve:
     """The paper's procedure: Algorithm 1 for α at every p of a grid, keeping the best.
 
     The last winner runs first, and its value lets the others stop as soon as they cannot beat it.
+    Utility is linear in p_s, so each p's optimum is convex in it, and lies below the chords
+    between Algorithm 1's upper bounds at a few values. A p whose chord cannot win need not start.
     """
-    n, rows = len(settings.workers(0)), []
+    n, rows, grid = len(settings.workers(0)), [], _p_s_grid(settings)
     candidates = list(product(np.linspace(0, 1, int(settings.p_steps) + 1), repeat=n))
     winner, shares = candidates[0], np.full(n, 1 / n)
-    for p_s in _p_s_grid(settings):
-        workers, best = settings.workers(p_s), -1.0
-        budget = capped_budget(workers, settings.C)
+    chords, knots = {}, np.linspace(0, 1, 5)
+    for p in candidates:
+        problems = (_rates_problem(settings, p_s, p, printed) for p_s in knots)
+        bounds = [branch_and_bound(problem, 1e-4, shares).upper_bound for problem in problems]
+        chords[p] = np.interp(grid, knots, bounds)
+    for k, p_s in enumerate(grid):
+        budget, best = capped_budget(settings.workers(p_s), settings.C), -1.0
         for p in sorted(candidates, key=winner.__ne__):
-            problem = alpha_problem(workers, budget, p)
-            if printed:  # 2p for 3p in the denominator's linear term
-                linear = np.array([0, 1, 0, 0])[:, None] * p * budget / workers.mu
-                problem = replace(problem, g=problem.g - linear)
+            if chords[p][k] < best:
+                continue
+            problem = _rates_problem(settings, p_s, p, printed)
             search = branch_and_bound(problem, settings.rho, shares, floor=best)
             if not search.closed:
                 raise ValueError(f"Algorithm 1 cannot reach rho={settings.rho:g} within its limit")
