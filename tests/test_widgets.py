@@ -151,6 +151,15 @@ def test_live_fig5_finds_the_static_figures_switches(C):
         assert f"Worker {i} switches {', '.join(f'at {s:.5f}' for s in own)}." in text
 
 
+def test_live_fig5_finds_a_switch_that_is_soon_undone():
+    text = widgets.fig5().frame(lam1=1, mu1=1, lam2=2, mu2=2, C=3).text
+    assert "Worker 1 switches at 0.15979, at 0.16586, at 0.17278." in text
+    for switch in 0.15979, 0.16586, 0.17278:
+        sides = (ex.Workers([1, 2], [1, 2], switch + d) for d in (-2e-4, 2e-4))
+        before, after = (ex.exhaustive_search(w, 3, alpha_steps=3000, p_steps=1) for w in sides)
+        assert before.p[0] != after.p[0]
+
+
 def test_fig5_draws_a_p_between_0_and_1():
     grid, p = np.array([0, 0.5, 1]), np.array([[0.3], [0.8], [1]])
     curve = experiments.Curve(grid, grid, p, p)

@@ -4,10 +4,11 @@ Results are cached, so that a figure and the claims about it share one computati
 """
 
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from itertools import product, takewhile
+from itertools import pairwise, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -77,12 +78,34 @@ def fig5_certified(settings: Fig5) -> Curve:
     return _curve(grid, [solve(settings.workers(p_s), settings.C, MIN_RHO) for p_s in grid])
 
 
+def fig5_outline(settings: Fig5, first: Sequence[int], rho: float = MIN_RHO) -> Curve:
+    """Some points of `fig5_certified`: those numbered in `first`, and more where p jumps.
+
+    A stretch is halved for as long as someone has p = 1 at just one of its ends.
+    """
+    grid = _p_s_grid(settings)
+    best = {k: solve(settings.workers(grid[k]), settings.C, rho) for k in first}
+    stretches = list(pairwise(first))
+    while stretches:
+        low, high = stretches.pop()
+        if high - low > 1 and ((best[low].p == 1) != (best[high].p == 1)).any():
+            middle = (low + high) // 2
+            best[middle] = solve(settings.workers(grid[middle]), settings.C, rho)
+            stretches += [(low, middle), (middle, high)]
+    return _curve(grid[sorted(best)], [best[k] for k in sorted(best)])
+
+
 @lru_cache(maxsize=8)
 def fig5_switches(settings: Fig5) -> list[list[float]]:
     """For each worker drawn, the values of p_s at which its certified p reaches or leaves 1.
 
     They are found to 1e-7. For λ ≥ μ they are all the changes in p; for λ < μ it may also glide.
     """
+    return switches_along(fig5_certified(settings), settings)
+
+
+def switches_along(curve: Curve, settings: Fig5) -> list[list[float]]:
+    """The same, between the points of any certified curve."""
 
     def best(p_s: float, p: Floats | None = None) -> Allocation:
         return solve(settings.workers(p_s), settings.C, MIN_RHO, p=p)
@@ -97,14 +120,18 @@ def fig5_switches(settings: Fig5) -> list[list[float]]:
         hints = []
         with suppress(ValueError):
             tie = brentq(lead, low, high, xtol=1e-9)
-            hints = [hint for hint in (tie - 1e-8, tie + 1e-8) if low < hint < high]
+            # A worker who turns alone, from one mode to the other, can do so nowhere else.
+            ends = curve.p[k : k + 2]
+            alone = np.isin(ends, (0, 1)).all() and np.count_nonzero(ends[0] != ends[1]) == 1
+            if alone and curve.alpha[k : k + 2, worker].all():
+                return tie
+            hints = [hint for hint in (tie - 4e-8, tie + 4e-8) if low < hint < high]
         while high - low > 1e-7:
             middle = hints.pop() if hints and low < hints[-1] < high else (low + high) / 2
             unchanged = (best(middle).p[worker] == 1) == (curve.p[k, worker] == 1)
             low, high = (middle, high) if unchanged else (low, middle)
         return (low + high) / 2
 
-    curve = fig5_certified(settings)
     changes = np.diff(curve.p[:, :FIG5_PANELS] == 1, axis=0).T
     return [[locate(i, int(k)) for k in np.flatnonzero(row)] for i, row in enumerate(changes)]
 

@@ -117,16 +117,17 @@ def fig4() -> Live:
 def _best_p(settings: Fig5) -> tuple[Curve, list[list[float]]]:
     """The certified curve and its switches. With λ < μ they would take seconds to locate."""
     if np.greater_equal(settings.lam, settings.mu).all():
-        return experiments.fig5_certified(settings), experiments.fig5_switches(settings)
-    grid = np.append(np.arange(20) / 50, np.arange(4, 11) / 10)  # finest where p changes most
-    best = [solve(settings.workers(p_s), settings.C) for p_s in grid]
-    columns = zip(*((one.utility, one.alpha, one.p) for one in best), strict=True)
-    return Curve(grid, *map(np.array, columns)), [[], []]
+        # Above p_s = 1/3 whoever is probed has p = 1 (notebook 04), so little happens there.
+        curve = experiments.fig5_outline(settings, [*range(0, 37, 4), 52, 68, 100])
+        return curve, experiments.switches_along(curve, settings)
+    # Here p can glide, which takes more points to draw.
+    first = [*range(0, 40, 2), *range(40, 101, 10)]
+    return experiments.fig5_outline(settings, first, 1e-6), [[], []]
 
 
 def fig5() -> Live:
     """Fig. 5. p_s is the axis, so its slider moves a marker."""
-    paper = Fig5(p_s_steps=25)  # the grid only brackets the switches, which are then located
+    paper = Fig5()
     curve, switches = _best_p(paper)
     with drawing("", 1, 2, height=2.5, top=0.45) as (picture, axes):
         axes[0].plot([], [], color=INK, label="certified optimum")
