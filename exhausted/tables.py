@@ -16,7 +16,7 @@ def printable(value: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value))
 
 
-def _html(value: object) -> str:
+def as_html(value: object) -> str:
     # MathJax looks for $...$ and \(...\) within one run of text; a span breaks the run.
     return "".join(f"<span>{c}</span>" if c in "$\\" else c for c in html.escape(printable(value)))
 
@@ -38,7 +38,7 @@ class Mark(NamedTuple):
 
 
 def _html_row(tag: str, row: Row, mark: Mark | None = None) -> str:
-    cells, style = [_html(value) for value in row], "text-align:left"
+    cells, style = [as_html(value) for value in row], "text-align:left"
     if mark:
         cells = [f"<{mark.emphasis}>{cell}</{mark.emphasis}>" for cell in cells]
         style += f";background-color:{mark.tint}"
@@ -81,7 +81,7 @@ class Table:
     def _repr_html_(self) -> str:
         header, rows = self._with_margin()
         body = "".join(_html_row("td", row, self.marks.get(i)) for i, row in enumerate(rows))
-        caption = f"<p>{_html(self.caption)}</p>" if self.caption else ""
+        caption = f"<p>{as_html(self.caption)}</p>" if self.caption else ""
         return f"<table><thead>{_html_row('th', header)}</thead>{body}</table>{caption}"
 
 

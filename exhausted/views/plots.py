@@ -74,7 +74,7 @@ def contours(
     with drawing(_plain(alt), height=2.9, width=4.4, top=0.1) as (picture, ax):
         filled = ax.contourf(x, ratio, z, levels, cmap="YlGnBu", extend="max")
         ax.contour(x, ratio, z, levels, colors=INK, linewidths=0.3)
-        picture.subplots_adjust(right=0.93)
+        ax.get_gridspec().update(right=0.93)  # room for the colour bar's label
         picture.colorbar(filled, ax=ax, label=label, format="%g")
         for name, place in (marks or {}).items():
             ax.plot(*place, "o", mfc="white", mec=INK)

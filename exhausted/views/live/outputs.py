@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from IPython import get_ipython
 from IPython.display import display
 
-from exhausted.tables import _html
+from exhausted.tables import as_html
 
 _HOW = "To get sliders, open this notebook in JupyterLab and choose Run ▸ Run All Cells."
 # Saved controls outlive their kernel as a bare error message. Show how to get new ones instead.
@@ -54,7 +54,7 @@ def image(frame: Frame) -> str:
 
 def caption(frame: Frame, note: str = "") -> str:
     """The sentence of numbers and the values that gave it, as HTML."""
-    return f"<p>{_html(frame.text)}</p><p><em>Here {_html(frame.setting)}.{note}</em></p>"
+    return f"<p>{as_html(frame.text)}</p><p><em>Here {as_html(frame.setting)}.{note}</em></p>"
 
 
 class Outputs:
