@@ -18,8 +18,6 @@ from statistics import median
 import numpy as np
 
 import exhausted as ex
-from batch import batch
-from live import widgets
 from peers import cvxpy_water_fill, fleet, lookalikes, mixed, s_shaped, scip, timed_lp
 from timing import duration, once, report, timed
 
@@ -226,6 +224,10 @@ def steps():
 
 
 if __name__ == "__main__":
+    # Imported here, so that the fresh processes do not count matplotlib in their memory.
+    from batch import batch
+    from live import widgets
+
     warnings.simplefilter("ignore", ex.GapWarning)
     sections = {
         section.__name__: section
