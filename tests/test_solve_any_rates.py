@@ -1,6 +1,7 @@
 """`solve` with λ < μ, with any fixed p, and with minimum rates."""
 
 import itertools
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
@@ -180,15 +181,21 @@ def test_minimums_for_each_worker_with_two_modes(workers):
     assert result.utility * 0.9999 <= knapsack(workers, 7, least) <= result.upper_bound
 
 
-@pytest.mark.parametrize("ticks", [0, 3, 10, 15, 20])
-def test_a_search_cut_short_keeps_a_true_bound(ticks, monkeypatch):
+def test_a_search_cut_short_anywhere_keeps_a_true_bound(monkeypatch):
     clock = SimpleNamespace(monotonic=itertools.count().__next__)  # one tick for each look
     for module in solver, search, price_search:
         monkeypatch.setattr(module, "time", clock)
-    with pytest.warns(ex.GapWarning, match="time limit"):
-        result = ex.solve(s_shaped(10, 0), 4, 1e-9, time_limit=ticks)
-    assert_feasible(result, s_shaped(10, 0), 4)
-    assert not result.converged and result.utility - 1e-10 < 0.6033372089 < result.upper_bound < 5.1
+    workers = s_shaped(10, 0)
+    for ticks in range(100):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = ex.solve(workers, 4, 1e-9, time_limit=ticks)
+        assert_feasible(result, workers, 4)
+        assert result.utility - 1e-10 < 0.6033372089 < result.upper_bound + 1e-10 < 5.1
+        if result.converged:
+            break
+        (warning,) = caught
+        assert warning.category is ex.GapWarning and "time limit" in str(warning.message)
+    assert result.converged and not caught and ticks > 10
 
 
 @settings(max_examples=200)
