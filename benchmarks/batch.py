@@ -1,7 +1,4 @@
-"""Batch runs, each timed as a whole command: the workbench, its sweep, and `exhausted reproduce`.
-
-python benchmarks/batch.py
-"""
+"""Whole commands, timed: the workbench, its sweep, `exhausted reproduce` and `exhausted html`."""
 
 import os
 import subprocess
@@ -95,5 +92,12 @@ def batch():
             section(Path(folder))
 
 
-if __name__ == "__main__":
-    batch()
+def pages():
+    with tempfile.TemporaryDirectory() as folder:
+        wall, _ = run(folder, "exhausted", "html", "--out", "site")
+        sizes = [path.stat().st_size for path in Path(folder).rglob("*") if path.is_file()]
+    report(
+        "`exhausted html` (target: within three minutes and 30 MB)",
+        ["Time", "Files", "Size"],
+        [[duration(wall), len(sizes), f"{sum(sizes) / 1e6:.1f} MB"]],
+    )

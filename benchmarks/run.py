@@ -42,7 +42,8 @@ def _peak_memory():
 
 
 def _in_fresh_process(function, n):
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+    # A spawned process would start with this one's peak memory as its own.
+    with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:
         return fresh.submit(function, n).result()
 
 
@@ -225,13 +226,13 @@ def steps():
 
 if __name__ == "__main__":
     # Imported here, so that the fresh processes do not count matplotlib in their memory.
-    from batch import batch
+    from batch import batch, pages
     from live import widgets
 
     warnings.simplefilter("ignore", ex.GapWarning)
     sections = {
         section.__name__: section
-        for section in (scale, gaps, any_rates, methods, steps, widgets, batch)
+        for section in (scale, gaps, any_rates, methods, steps, widgets, batch, pages)
     }
     for chosen in sys.argv[1:] or sections:
         sections[chosen]()
