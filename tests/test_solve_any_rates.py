@@ -190,7 +190,7 @@ def test_a_search_cut_short_anywhere_keeps_a_true_bound(monkeypatch):
         with warnings.catch_warnings(record=True, action="always") as caught:
             result = ex.solve(workers, 4, 1e-9, time_limit=ticks)
         assert_feasible(result, workers, 4)
-        assert result.utility - 1e-10 < 0.6033372089 < result.upper_bound + 1e-10 < 5.1
+        assert result.utility - 1e-10 < 0.6033372089 < result.upper_bound < 5.1
         if result.converged:
             break
         (warning,) = caught
