@@ -6,18 +6,15 @@ Each reading has a fresh process, and must return the numbers that were written.
 """
 
 import csv
-import resource
 import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 
 import exhausted
+from timing import in_fresh_process, once, peak_bytes
 
 
 def rates(n):
@@ -54,17 +51,10 @@ def openpyxl_read_only(path):
 
 
 def measure(reader, path, n):
-    start = time.perf_counter()
-    found = reader(path)
-    seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds, found = once(reader, path)
+    peak = peak_bytes()
     np.testing.assert_array_equal(found, rates(n))
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return seconds, peak / 2**20
 
 
 def main(n=1_000_000):

@@ -6,12 +6,9 @@
 Peers that are not installed are left out. Peak memory needs Linux or macOS.
 """
 
-import resource
 import sys
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
@@ -19,7 +16,7 @@ import numpy as np
 
 import exhausted as ex
 from peers import cvxpy_water_fill, fleet, lookalikes, mixed, s_shaped, scip, timed_lp
-from timing import duration, once, report, timed
+from timing import duration, in_fresh_process, once, peak_bytes, report, timed
 
 FIG6 = ex.Workers([2.5, 3, 3.5], 1, 0.7)
 
@@ -37,14 +34,7 @@ def evaluate_18(w, alpha, p, block=8192):
 
 
 def _peak_memory():
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:,.0f} MB"
-
-
-def _in_fresh_process(function, n):
-    # A spawned process would start with this one's peak memory as its own.
-    with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:
-        return fresh.submit(function, n).result()
+    return f"{peak_bytes() / 1e6:,.0f} MB"
 
 
 def _at_scale(n):
@@ -59,7 +49,7 @@ def _at_scale(n):
 def scale():
     rows = []
     for n in 10**4, 10**5, 10**6, 10**7:
-        ours, yardstick, peak = _in_fresh_process(_at_scale, n)
+        ours, yardstick, peak = in_fresh_process(_at_scale, n)
         rows.append(
             [
                 f"{n:,}",
@@ -99,7 +89,7 @@ def _mixed_at_scale(n):
 def any_rates():
     rows = []
     for n in 10**4, 10**5, 10**6:
-        ours, peak, two_modes = _in_fresh_process(_mixed_at_scale, n)
+        ours, peak, two_modes = in_fresh_process(_mixed_at_scale, n)
         rows.append(
             [f"{n:,}", duration(ours), f"{1e6 * ours / n:.0f}", f"{ours / two_modes:.0f}", peak]
         )

@@ -1,6 +1,10 @@
 """Timing and reporting for all the benchmarks."""
 
+import resource
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from statistics import median
 
 import numpy as np
@@ -20,6 +24,17 @@ def timed(function, *arguments):
         return first, result
     repeats = int(np.clip(1 / first, 3, 300))
     return median(once(function, *arguments)[0] for _ in range(repeats)), result
+
+
+def in_fresh_process(function, *arguments):
+    # A spawned process would start with this one's peak memory as its own.
+    with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:
+        return fresh.submit(function, *arguments).result()
+
+
+def peak_bytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def duration(seconds):
