@@ -5,7 +5,7 @@ import subprocess
 import tarfile
 from pathlib import Path
 
-RELEASES = {"0.1.0": "19edf60", "0.2.0": "76e5a8a"}
+RELEASES = {"0.1.0": "19edf60", "0.2.0": "76e5a8a", "0.3.0": "cf9049a"}
 
 
 def check_out(version, folder):
