@@ -15,8 +15,12 @@ for each exercise, under the name of the function that the reader fills in:
     [area.stops]    # optional: mistakes that raise, each named after its error
     "ZeroDivisionError: no thought for a side of 0" = ["side * side", "side**3 / side"]
 
+    [area.endless]  # optional: endless loops and hopeless searches, which must be stopped
+    "counting up to it" = ["return", "while side:\\n        side += 1\\n    return"]
+
 An answer is either the whole cell, or a list of edits (old, new, old, new, ...) to the solution
 that the notebook prints. Each old text must occur there exactly once. That solution is tried too.
+An endless answer gets a tenth of a second here, so list only those that would outlast any limit.
 
 An answer sees the names that a reader of the handout has after Run All. To be quick, the cells run
 in this process and without their bare expressions, such as `show_picture()`. So a check cell must
@@ -33,6 +37,7 @@ import nbformat
 import pytest
 
 from exhausted.commands.notebooks import shipped
+from exhausted.views.text.exercises import check
 
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in shipped()}
 ANSWERS = {
@@ -81,7 +86,7 @@ def edited(source, edits):
     return source
 
 
-def feedback_on(name, function, answer):
+def feedback_on(name, function, answer, seconds=120):
     if isinstance(answer, list):
         answer = edited(printed_solution(name, function), answer)
     names = dict(names_after_run_all(name))
@@ -90,6 +95,8 @@ def feedback_on(name, function, answer):
     check_cell = next(cell for cell in exercises(name)[function] if "check" in tags(cell))
     *preparation, call = ast.parse(check_cell.source).body
     run(preparation, names)
+    # The reader's time limit would make a verdict depend on how busy this machine is.
+    names["check"] = lambda *given, **options: check(*given, **options | {"seconds": seconds})
     return eval(ast.unparse(call), names)
 
 
@@ -108,7 +115,7 @@ def test_every_coding_exercise_has_answers_to_try(name):
     listed = ANSWERS.get(name, {})
     assert set(listed) == set(exercises(name))
     for function, kinds in listed.items():
-        assert set(kinds) <= {"right", "wrong", "stops"}, function
+        assert set(kinds) <= {"right", "wrong", "stops", "endless"}, function
         assert len(kinds["right"]) >= 1 and len(kinds["wrong"]) >= 3, function
 
 
@@ -137,3 +144,9 @@ def test_a_mistake_that_raises_is_told_its_error(name, function, label, answer):
     feedback = feedback_on(name, function, answer)
     error = label.split(":")[0]
     assert not feedback and f" with {error}: " in repr(feedback), feedback
+
+
+@each_answer("endless")
+def test_an_answer_that_would_not_end_is_stopped(name, function, label, answer):
+    feedback = feedback_on(name, function, answer, seconds=0.1)
+    assert not feedback and "is still running" in repr(feedback), feedback

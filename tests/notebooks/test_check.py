@@ -1,6 +1,9 @@
 """How `check` judges a reader's answer, and what it tells the reader."""
 
 import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
@@ -149,3 +152,63 @@ def test_an_answer_that_changes_its_arguments_spoils_nothing():
 def test_no_cases_earn_no_tick():
     with pytest.raises(ValueError, match="no cases"):
         check(abs, iter([]))
+
+
+def spinning(x):
+    while x == 3:
+        pass
+    return x * x
+
+
+def sleeping(x):
+    while x == 3:
+        time.sleep(0.001)
+    return x * x
+
+
+def retrying(x):
+    while True:
+        try:
+            return spinning(x)
+        except Exception:
+            continue
+
+
+def deaf_at_first(x):
+    try:
+        return spinning(x)
+    except BaseException:
+        return spinning(x)
+
+
+@pytest.mark.parametrize("answer", [spinning, sleeping, retrying, deaf_at_first])
+def test_an_endless_loop_is_stopped_and_nothing_is_left_behind(answer):
+    def surroundings():
+        return threading.enumerate(), sys.stdout, sys.gettrace()
+
+    before = surroundings()
+    feedback = check(answer, SQUARES, seconds=0.2)
+    assert not feedback and f"in case 2, {answer.__name__}(3) is still running" in repr(feedback)
+    assert " at line " in repr(feedback) and "after 0.2 seconds" in repr(feedback)
+    assert surroundings() == before
+
+
+def test_an_endless_loop_is_stopped_outside_the_main_thread_too():
+    with ThreadPoolExecutor(1) as pool:
+        assert "still running" in repr(pool.submit(check, spinning, SQUARES, seconds=0.01).result())
+
+
+def test_an_answer_that_ends_just_as_its_time_does_gets_a_verdict_and_no_later_stop():
+    for share in np.linspace(0.8, 1.2, 60):
+        feedback = check(lambda pause: time.sleep(pause) or 1, [((share / 500,), 1)], seconds=0.002)
+        assert feedback or "still running" in repr(feedback)
+
+
+def test_the_readers_own_interrupt_gets_through():
+    def interrupted(x):
+        raise KeyboardInterrupt
+
+    before = threading.enumerate(), sys.stdout
+    with pytest.raises(KeyboardInterrupt):
+        check(interrupted, SQUARES)
+    assert (threading.enumerate(), sys.stdout) == before

@@ -9,7 +9,7 @@ import pytest
 from exhausted.commands.notebooks import lessons, shipped
 from exhausted.views.text.statements import confirm
 
-COURSE = [path for path in shipped() if path.stem != "workbench"]
+COURSE = [path for path in shipped() if path.stem not in ("workbench", "own_model")]
 each_notebook = pytest.mark.parametrize("path", shipped(), ids=lambda path: path.stem)
 
 

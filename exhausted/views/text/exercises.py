@@ -1,8 +1,10 @@
 """The check of a reader's answer to a coding exercise."""
 
 import copy
+import ctypes
 import html
 import io
+import threading
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -30,6 +32,10 @@ class Feedback:
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(self.sentence)}</p>"
+
+
+class _OutOfTime(BaseException):
+    """No Exception, so that an answer's own `except Exception` lets it through."""
 
 
 def _brief(value: Any) -> str:
@@ -62,11 +68,29 @@ def _fault(got: Any, expected: Any, rtol: float, atol: float) -> str:
     return f"{does}, where we expect {ours}."
 
 
-def _stop(error: BaseException) -> str:
-    """An error, and the last line that it passed in the reader's own cell."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
+def _within(seconds: float, answer: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Call `answer`, and stop it from a second thread, since Windows has no alarm signal."""
+    caller, busy = ctypes.c_ulong(threading.get_ident()), threading.Lock()
+
+    def watch(patience: float) -> None:
+        while not busy.acquire(timeout=patience):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, ctypes.py_object(_OutOfTime))
+            patience = 0.02  # a bare `except` may swallow it, so insist
+
+    watcher = threading.Thread(target=watch, args=[seconds])
+    try:
+        with busy:
+            watcher.start()
+            return answer(*arguments)
+    finally:
+        watcher.join()  # so that no stop can arrive after the call
+
+
+def _where(error: BaseException) -> str:
+    """The last line that an error passed in the reader's own cell."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
     own = [f" at line {f.lineno}, `{f.line}`," for f in frames if f.filename == frames[0].filename]
-    return f"stops{''.join(own[-1:])} with {type(error).__name__}: {error}"
+    return "".join(own[-1:])
 
 
 def check(
@@ -75,22 +99,28 @@ def check(
     *,
     rtol: float = 1e-6,
     atol: float = 1e-12,
+    seconds: float = 10,
 ) -> Feedback:
     """Try `answer` on each case, a pair of its arguments and the numbers that it should return.
 
     Each number may be off by `atol` plus `rtol` times its expected size. Numbers of any type
     count, in a list, tuple or array; text and masked entries do not. The answer gets copies of the
     arguments, and no mistake in it stops the notebook. If it returns None or ... and prints
-    nothing, it is not yet written.
+    nothing, it is not yet written. It is stopped once it has spent `seconds` on one case, though
+    not in the middle of a call to compiled code.
     """
     name, count, near_miss = getattr(answer, "__name__", "answer"), 0, ""
     for count, (arguments, expected) in enumerate(cases, 1):
         call = f"in case {count}, {name}({', '.join(map(_brief, arguments))})"
         try:
             with closing(Tee(printed := io.StringIO())):
-                got, prints = answer(*copy.deepcopy(arguments)), printed.tell()
+                got, prints = _within(seconds, answer, copy.deepcopy(arguments)), printed.tell()
+        except _OutOfTime as error:
+            late = f"is still running{_where(error)} after {seconds:g} seconds, so we stopped it."
+            return Feedback(False, f"Not yet: {call} {late} Is a loop endless, or far too long?")
         except (Exception, SystemExit) as error:
-            return Feedback(False, f"Not yet: {call} {_stop(error)}")
+            stop = f"stops{_where(error)} with {type(error).__name__}: {error}"
+            return Feedback(False, f"Not yet: {call} {stop}")
         if count == 1 and (got is None or got is ...):
             unwritten = f"Your turn: {name} returns nothing yet. Fill it in, then run this check."
             unreturned = f"Not yet: {name} prints, but returns nothing. Return your result."
