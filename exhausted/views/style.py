@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from cycler import cycler
-from matplotlib import RcParams, rcParams, rcParamsDefault
+from matplotlib import rc_context, rcParams, style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colour-blind-safe palette. Lines also differ in their dashes or markers.
@@ -22,6 +24,7 @@ COLUMN = 3.5  # inches: one column of a two-column journal
 _LEGIBLE = 4.8  # inches: the widest picture whose legend can still be read on a phone
 
 Look = dict[str, Any]  # an artist's keyword arguments
+Drawn = Any  # a Picture, or the Axes that a plot was given as `ax`
 
 _STYLE = {
     "font.size": 8,
@@ -36,31 +39,23 @@ _STYLE = {
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
     "pdf.fonttype": 42,  # journals refuse Type 3
+    "ps.fonttype": 42,
+    "svg.hashsalt": "exhausted",  # in place of random ids
 }
 _SCREEN_DPI = 150  # CSS pixels to the inch in a notebook
 DPI = 200  # of a picture's PNG in a notebook
-_DRAWING = threading.RLock()  # a slider's thread may draw beside a cell's
-_HOUSE = {k: v for k, v in dict.items(rcParamsDefault) if k != "backend"} | _STYLE
-
-
-def _look_up(params: RcParams, key: str, shared: Any = RcParams.__getitem__) -> Any:
-    drawing_here = _DRAWING._is_owned()  # type: ignore[attr-defined]
-    return (
-        _HOUSE[key]
-        if drawing_here and params is rcParams and key in _HOUSE
-        else shared(params, key)
-    )
-
-
-# matplotlib has one rcParams for all threads, and a slider's redraw can run beside a cell that
-# plots. So our style is never written there: it answers the look-ups of the thread that draws.
-RcParams.__getitem__ = _look_up  # type: ignore[method-assign]
+_DRAWING = threading.RLock()  # two threads would each put back the other's settings
+_UNSTAMPED = {"pdf": "CreationDate", "png": "Software", "svg": "Date"}
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Our style in place of the user's. A letter that the font lacks is a box, with no warning."""
-    with _DRAWING, warnings.catch_warnings():
+    """Our style and NumPy's defaults, in place of the user's settings until the block ends.
+
+    A letter that the font lacks is a box, with no warning.
+    """
+    usual = np.errstate(all="warn", under="ignore")
+    with _DRAWING, style.context(["default", _STYLE]), usual, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
@@ -70,13 +65,20 @@ class Picture(Figure):
 
     alt = ""
 
-    def render(self, format: str = "png", dpi: int = DPI) -> bytes:
-        """The file's bytes, the same on every run."""
-        buffer = io.BytesIO()
-        unstamped = {"pdf": {"CreationDate": None}, "png": {"Software": None}}[format]
+    def savefig(self, *args: Any, **options: Any) -> None:
+        """As for any Figure, with the user's `savefig.*` settings, but in our style and fonts."""
+        theirs = rcParams.find_all("^savefig")
+        with house_style(), rc_context(theirs):
+            super().savefig(*args, **options)
+
+    def render(self, format: str = "png", dpi: int = DPI, title: str = "", **options: Any) -> bytes:
+        """The bytes of a PNG, PDF or SVG file, the same on every run. `options` go to `savefig`."""
+        if format not in _UNSTAMPED:
+            raise ValueError(f"a picture is saved as .pdf, .png or .svg; got {format!r}")
+        file, about = io.BytesIO(), {_UNSTAMPED[format]: None} | ({"Title": title} if title else {})
         with house_style():
-            self.savefig(buffer, format=format, dpi=dpi, metadata=unstamped)
-        return buffer.getvalue()
+            self.savefig(file, format=format, dpi=dpi, metadata=about, **options)
+        return file.getvalue()
 
     @property
     def screen_width(self) -> int:
@@ -100,13 +102,22 @@ def drawing(
     width: float | None = None,
     top: float = 0.25,
     legend: int = 0,
+    ax: Axes | None = None,
     **grid: Any,
-) -> Iterator[tuple[Picture, Any]]:
+) -> Iterator[tuple[Drawn, Any]]:
     """A picture and its axes. Margins are fixed, so a live figure never shifts as it redraws.
 
     `top` is the margin above the axes, in inches. It can hold a `legend` of so many columns.
-    `grid` goes to matplotlib's GridSpec.
+    `grid` goes to matplotlib's GridSpec. Given the user's `ax`, it yields that for both, and leaves
+    the style and the layout to the user.
     """
+    if ax is not None:
+        if not isinstance(ax, Axes):
+            raise TypeError(f"ax must be one matplotlib Axes; got {type(ax).__name__}")
+        yield ax, ax
+        if legend:
+            ax.legend()
+        return
     width = width or (_LEGIBLE if legend else COLUMN if columns == 1 else 5.6)
     with house_style():
         picture = Picture(figsize=(width, height))

@@ -8,8 +8,6 @@ import json
 import re
 import subprocess
 import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
 import nbformat
@@ -28,9 +26,7 @@ from exhausted.paper import experiments
 from exhausted.paper.settings import Fig5
 from exhausted.released import plots
 from exhausted.views import widgets
-from exhausted.views.live.base import Live
-from exhausted.views.live.sliders import rate
-from exhausted.views.live.stage import Stage, room
+from exhausted.views.live.stage import room
 from exhausted.views.still import allocation, charts, diagrams, paper_figures
 from exhausted.views.style import BLUE, GREEN, SKY, drawing
 from saved_outputs import same_picture
@@ -256,27 +252,14 @@ def test_explore_states_each_value_once():
     ] * 4
 
 
-def test_a_redraw_leaves_the_style_of_a_cell_that_plots_meanwhile():
-    drawing_now, plotted = threading.Event(), threading.Event()
-
-    def draw(x):
-        with drawing("") as (picture, _):
-            if x == 2:
-                drawing_now.set()
-                assert plotted.wait(60)
-            return Stage(picture), str(picture.text(0, 0, "ours").get_fontsize())
-
-    control = (live := Live(draw, [{"x": rate("x", "", 1)}], None, {})).controls["x"]
-    with matplotlib.rc_context({"font.size": 20}), ThreadPoolExecutor() as other_thread:
-        before = dict(matplotlib.rcParams.copy())
-        move = other_thread.submit(setattr, control, "value", 2)
-        assert drawing_now.wait(60)
-        during, size = dict(matplotlib.rcParams.copy()), Figure().text(0, 0, "mine").get_fontsize()
-        matplotlib.rcParams["lines.linewidth"] = 7
-        plotted.set()
-        move.result()
-        assert (during, size, matplotlib.rcParams["lines.linewidth"]) == (before, 20, 7)
-    assert live.shown.text == "8.0"
+def test_a_change_of_style_inside_drawing_takes_effect_and_ends_with_it():
+    before = dict(matplotlib.rcParams.copy())
+    with drawing("") as (_, ax):
+        ours = ax.text(0, 0, "ours")
+        with matplotlib.rc_context({"font.size": 20}):
+            theirs = ax.text(0, 0, "theirs")
+    assert (ours.get_fontsize(), theirs.get_fontsize()) == (8, 20)
+    assert dict(matplotlib.rcParams.copy()) == before
 
 
 def test_the_users_style_does_not_reach_our_pictures():

@@ -107,7 +107,8 @@ class Explorer(Live):
         return budgets.tolist(), utilities
 
     def _draw_team(self, worker: float, C: float) -> Scene:
-        workers, chosen = self.workers, int(worker) - 1
+        workers = self._drawn = self.workers  # a slider may change them before the caption is made
+        chosen = int(worker) - 1
         # For many workers a dozen solves would lag behind the hand, and one hardly moves the curve.
         few = len(workers) <= (100 if (workers.lam < workers.mu).any() else 2000)
         known = few or workers == self._given
@@ -116,7 +117,7 @@ class Explorer(Live):
         return self._picture.draw(best, C, chosen, curve), summary(best, chosen)
 
     def _setting(self, values: dict[str, float]) -> str:
-        now, given = self.workers, self._given
+        now, given = self._drawn, self._given
         changed = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
         return f"C = {values['C']:g}" + "".join(
             f"; worker {label(now, i)} has "
@@ -158,7 +159,7 @@ class Explorer(Live):
             columns[name][i] = value
             with self.panel.working():
                 self._workers = Workers(**columns, names=self._given.names)
-                self._redraw()
+            self._redraw()
 
     def reset(self) -> None:
         """Go back to the workers and the budget that were given."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from exhausted.files.replacing import replace_file
 from exhausted.views.live.outputs import Frame, show_still
-from exhausted.views.live.request import at_keyboard
+from exhausted.views.live.request import at_keyboard, on_main_thread
 from exhausted.views.live.sliders import Slider
 from exhausted.views.live.stage import Stage
 from exhausted.views.style import Picture, house_style
@@ -39,6 +39,7 @@ class Live:
         self.sliders = {name: slider for row in rows for name, slider in row.items()}
         self.page_sliders = {n: self.sliders[n]._replace(stops=stops) for n, stops in pages.items()}
         self.values = {name: slider.value for name, slider in self.sliders.items()}
+        self._behind = False  # whether the picture has yet to follow a move
 
     def frame(self, **values: float) -> Frame:
         """The picture and its words, at the present values except for those given."""
@@ -108,9 +109,17 @@ class Live:
             self._redraw()
 
     def _redraw(self) -> None:
-        with self.panel.working(), house_style():  # whose lock keeps two moves in their order
-            self.shown = self.frame()
-            self.panel.show(self.shown)
+        self.panel.status.value = self.panel.WORKING  # it may have to wait for a cell
+        self._behind = True
+        on_main_thread(self._catch_up)
+
+    def _catch_up(self) -> None:
+        """Draw the newest values. Of the requests that have piled up, the rest find that done."""
+        if self._behind:
+            self._behind = False
+            with self.panel.working():
+                self.shown = self.frame()
+                self.panel.show(self.shown)
 
     def _ipython_display_(self) -> None:
         if at_keyboard() or "VOILA_BASE_URL" in os.environ:

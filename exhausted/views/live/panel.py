@@ -79,6 +79,8 @@ def _kind(slider: Slider) -> type:
 class Panel:
     """Rows of controls, a reset button, and the picture with its caption."""
 
+    WORKING = '<span role="status" class="exhausted-working">Working…</span>'
+
     def __init__(self, reset_label: str, reset: Callable[[], None]) -> None:
         self.controls: dict[str, Any] = {}
         self._name, self._has_still = f"exhausted-{uuid4().hex}", False
@@ -134,7 +136,7 @@ class Panel:
     @contextmanager
     def working(self) -> Iterator[None]:
         """Say that a redraw is under way, or why it failed: a callback's errors go unseen."""
-        self.status.value = '<span role="status" class="exhausted-working">Working…</span>'
+        self.status.value = self.WORKING
         try:
             yield
         except Exception as error:
