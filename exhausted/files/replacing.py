@@ -4,6 +4,7 @@ import contextlib
 import os
 import stat
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -35,6 +36,23 @@ def replace_file(path: Path, content: bytes) -> None:
         raise PermissionError(f"cannot replace {path}; is it open in another program?")
     finally:
         partial.unlink(missing_ok=True)
+
+
+def replace_files(contents: Mapping[Path, bytes | None]) -> None:
+    """Replace these files in order, and remove those with None. If one fails, all are put back."""
+
+    def put(path: Path, content: bytes | None) -> None:
+        if content is not None:
+            replace_file(path, content)
+        elif path.is_file():
+            path.resolve().unlink()
+
+    with contextlib.ExitStack() as undo:
+        for path, content in contents.items():
+            old = path.read_bytes() if path.is_file() else None
+            put(path, content)
+            undo.callback(put, path, old)
+        undo.pop_all()
 
 
 def make_folder(folder: Path) -> None:

@@ -39,8 +39,8 @@ def running_cell() -> str:
     return cell_id() or "".join(_history()[-1:])
 
 
-def injected_names(ours: Collection[str]) -> list[str]:
-    """The names that papermill passed: those of `ours`, and those that the notebook does not know.
+def names(ours: Collection[str]) -> tuple[list[str], list[str]]:
+    """The names that the parameters cell assigns, and those that papermill passed after it.
 
     A kernel sees no tags, so papermill's cell is known by its form, and by following the cell that
     assigns `ours`. At the keyboard it counts only if it ran last: it may have been edited since.
@@ -48,6 +48,6 @@ def injected_names(ours: Collection[str]) -> list[str]:
     for defaults, cell in pairwise(_history()[-3 if at_keyboard() else 0 : -1]):
         declared, passed = _ASSIGNED.findall(defaults), _ASSIGNED.findall(cell)
         if _INJECTED.fullmatch(cell) and any(name in ours for name in declared):
-            harmless = passed if _is_typed(cell) else (*declared, *_PATHS)
-            return [name for name in passed if name in ours or name not in harmless]
-    return []
+            harmless = passed if _is_typed(cell) else _PATHS
+            return declared, [name for name in passed if name in ours or name not in harmless]
+    return [], []

@@ -27,6 +27,13 @@ _NUMPY_REPR = re.compile(r"(?:np\.)?(?:array|float\d+|int\d+)\(([^()]*?)(?:,\s+d
 _SEPARATING_SPACE = re.compile(r"(?<=[\d.%])\s+(?=[\d.+-])")  # not that of 70 % or 1 / 3
 
 
+class ParameterError(ValueError):
+    """A mistake in a notebook's parameters. IPython shows the message, and no traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [str(self)]
+
+
 @dataclass(frozen=True)
 class Run:
     """One run of a notebook, with its parameters parsed and checked.
@@ -209,8 +216,14 @@ def read_parameters(*, fill_in_p_s: bool = False, **values: Any) -> Run:
     that column in a batch run too, where a lesson takes 0. Write the literal, for a sweep to see.
     """
     at_keyboard = request.at_keyboard()
-    _check_names(injected := kernel.injected_names(values), values)
-    given = [] if at_keyboard else injected  # there the injected cell is edited like any other
-    run = check(values, given, at_keyboard=at_keyboard, fill_in_p_s=fill_in_p_s)
+    declared, injected = kernel.names(values)
+    # At the keyboard, papermill's cell is edited like any other.
+    given = [] if at_keyboard else [name for name in injected if name in values]
+    try:
+        _check_names(injected, dict.fromkeys([*values, *declared]))
+        run = check(values, given, at_keyboard=at_keyboard, fill_in_p_s=fill_in_p_s)
+    except (ValueError, OSError) as error:  # shown alike, but a missing file keeps its type
+        vars(error)["_render_traceback_"] = ParameterError(error)._render_traceback_
+        raise
     _show_notes(run)
     return run

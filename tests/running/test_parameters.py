@@ -299,7 +299,7 @@ def test_an_edited_parameter_reaches_your_system(kernel):
     ],
 )
 def test_a_batch_run_on_a_file_without_p_s(name, given, p_s, note, kernel, tmp_path):
-    shown = kernel.batch(own_cells(name)[:3], workers_file="bare.csv", output_dir="o", **given)
+    shown = kernel.batch(own_cells(name)[:4], workers_file="bare.csv", output_dir="o", **given)
     assert result(tmp_path)["parameters"]["p_s"] == [p_s]
     assert shown.count("no p_s column") == bool(note) and (note or "") in shown
 
@@ -367,7 +367,7 @@ def test_any_system_runs(name, workers, C, kernel, tmp_path):
 
 @pytest.mark.parametrize("name", ["04", "workbench"])
 def test_a_worker_with_lam_below_mu_gets_a_p_in_between(name, kernel, tmp_path):
-    kernel.batch(own_cells(name)[:3], lam=0.5, p_s=0.1, C=2, output_dir="o")
+    kernel.batch(own_cells(name)[:4], lam=0.5, p_s=0.1, C=2, output_dir="o")
     assert result(tmp_path)["utility"] == pytest.approx(0.1903081221, rel=1e-6)
     assert result(tmp_path)["p"] == pytest.approx([0.36179], abs=1e-3)
 
