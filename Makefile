@@ -32,7 +32,7 @@ bench: $(VENV)/has-test
 lock: $(VENV)/has-core
 	$(INSTALL) uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
-		--no-annotate --no-header --output-file requirements.lock $(ARGS)
+		--only-binary :all: --no-annotate --no-header --output-file requirements.lock $(ARGS)
 
 $(VENV)/has-core: pyproject.toml requirements.lock exhausted/__init__.py  # which has the version
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

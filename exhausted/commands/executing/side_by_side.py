@@ -1,7 +1,6 @@
 """Several notebooks at a time on this machine."""
 
 import contextlib
-import os
 import queue
 import threading
 from collections import defaultdict
@@ -15,8 +14,10 @@ Ended = Iterator[tuple[str, str]]  # each task's key and error, as it ends
 
 
 def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """How many cores this process may use, within a container's limit too."""
+    import joblib
+
+    return joblib.cpu_count()
 
 
 @contextlib.contextmanager
