@@ -8,7 +8,6 @@ from importlib import metadata
 from itertools import pairwise
 from pathlib import Path
 
-import nbformat
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
@@ -17,7 +16,8 @@ from pygments.formatters import HtmlFormatter
 from exhausted.commands.notebooks import shipped
 from exhausted.commands.pages import folder
 from exhausted.commands.pages.frames import draw_figures
-from exhausted.commands.pages.links import PAPER, add_links
+from exhausted.commands.pages.links import PAPER, add_links, slug
+from exhausted.commands.sources import linked_pictures, read_notebook, with_pasted_pictures
 
 _HERE = Path(__file__).parent
 
@@ -39,7 +39,7 @@ def _styles_and_scripts() -> dict[str, bytes]:
 
 def _read(path: Path) -> NotebookNode:
     """The notebook, if it was saved with its outputs. Stripping them may leave the counts."""
-    notebook = nbformat.read(path, 4)
+    notebook = read_notebook(path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
     stripped = not any(cell.outputs for cell in code)
     if lacking := [c for c in code if stripped or not (c.outputs or c.execution_count)]:
@@ -82,12 +82,18 @@ def _draw_frames(notebooks: dict[Path, NotebookNode], stops: int | None) -> dict
     return files
 
 
+def _title(path: Path, notebook: NotebookNode) -> str:
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    return [*re.findall("^# (.*)", prose, re.M), path.stem][0]
+
+
 def _pages(notebooks: dict[Path, NotebookNode]) -> dict[str, bytes]:
-    titles = {
-        f"{path.stem}.html": re.findall("^# (.*)", notebook.cells[0].source, re.M)[0]
-        for path, notebook in notebooks.items()
-    }
-    exporter = HTMLExporter(template_file=str(_HERE / "page.html.j2"), exclude_anchor_links=True)
+    titles = {f"{path.stem}.html": _title(path, notebook) for path, notebook in notebooks.items()}
+    exporter = HTMLExporter(
+        template_file=str(_HERE / "page.html.j2"),
+        exclude_anchor_links=True,
+        filters={"slug": slug, "with_pasted_pictures": with_pasted_pictures},
+    )
     exporter.register_preprocessor("nbconvert.preprocessors.CoalesceStreamsPreprocessor", True)
     pages = {}
     for name, (path, notebook) in zip(titles, notebooks.items(), strict=True):
@@ -106,8 +112,8 @@ def build_pages(out: Path, *, stops: int | None = None) -> Path:
     files = _styles_and_scripts()
     notebooks = {path: _read(path) for path in shipped()}
     folder.prepare(out)
-    for path in notebooks:
-        files |= _notebook_files(path)
+    for path, notebook in notebooks.items():
+        files |= _notebook_files(path) | linked_pictures(path, notebook)
     files |= _draw_frames(notebooks, stops)
     pages = _pages(notebooks)
     first = next(iter(pages))

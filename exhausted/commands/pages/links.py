@@ -27,7 +27,7 @@ _BLOCKS = ["p", "li", "td"]
 _NEVER_LINKED = {"pre", "code", "summary", "figure"}
 
 
-def _slug(text: str) -> str:
+def slug(text: str) -> str:
     """The same for a heading and for Jupyter's anchor to it, so the notebooks' links carry over."""
     return re.sub(r"[\W_]+", "-", text.lower()).strip("-")
 
@@ -41,7 +41,7 @@ def _in_text(page: BeautifulSoup, *names: str) -> list[Tag]:
 def _anchor_headings(page: BeautifulSoup) -> None:
     taken = set()
     for heading in _in_text(page, "h1", "h2", "h3", "h4"):
-        name = _slug(heading.text)
+        name = slug(heading.text)
         while name in taken:
             name += "-again"
         heading["id"] = name
@@ -55,12 +55,12 @@ def _targets(page: BeautifulSoup) -> Iterator[tuple[str, Tag]]:
         yield str(figure.get("data-name")), figure
     for heading in headings:
         if found := _LABEL.match(heading.text):
-            yield _slug(found[0]), heading
+            yield slug(found[0]), heading
     for label in _in_text(page, "strong"):
         if (found := _LABEL.match(label.text)) and not label.previous_sibling:
             label["class"] = "label"
             picture = label.find_previous("img") if found[1] == "Fig" else None  # of this caption
-            yield _slug(found[0]), picture or label
+            yield slug(found[0]), picture or label
     for paragraph in _in_text(page, "p"):
         for numbers in _NUMBERED_FORMULA.findall(paragraph.text):
             yield f"equation-{''.join(numbers)}", paragraph
@@ -88,7 +88,7 @@ class _Site:
             return None
         if mention["paper"]:
             return PAPER
-        kind = _slug(mention["kind"] or "equation")
+        kind = slug(mention["kind"] or "equation")
         number = int(mention["number"] or mention["equation"])
         if kind == "notebook":
             return self.names.get(number)
@@ -112,7 +112,7 @@ def _point_at_pages(page: BeautifulSoup) -> None:
     for link in _in_text(page, "a"):
         address = urlsplit(str(link.get("href", "")))
         if not address.scheme:
-            fragment = f"#{_slug(unquote(address.fragment))}" if address.fragment else ""
+            fragment = f"#{slug(unquote(address.fragment))}" if address.fragment else ""
             link["href"] = re.sub(r"\.ipynb$", ".html", address.path) + fragment
 
 
@@ -175,8 +175,8 @@ def add_links(pages: Mapping[str, BeautifulSoup]) -> None:
     for here, page in enumerate(pages.values(), 1):
         _point_at_pages(page)
         _mark_neighbours(page)
-        heading, *rest = _in_text(page, "h1", "h2", *_BLOCKS)
-        for element in rest:
+        heading: Tag = page
+        for element in _in_text(page, "h1", "h2", *_BLOCKS):
             if element.name in _BLOCKS:
                 _link_mentions(page, element, heading, site, here)
             else:

@@ -6,8 +6,7 @@ for (const figure of document.querySelectorAll("figure.live")) {
   const inputs = [...figure.querySelectorAll("input")];
   const picture = figure.querySelector("img");
   const numbers = figure.querySelector("[role=status]");
-  let asked = 0;
-  let shown = 0;
+  let wanted;
 
   // Every sentence lies unseen under the present one, so the page below never moves.
   for (const text of new Set(frames.map((frame) => frame.text))) {
@@ -24,18 +23,17 @@ for (const figure of document.querySelectorAll("figure.live")) {
       input.setAttribute("aria-valuetext", stops[input.value]);
       input.parentElement.querySelector(".value").textContent = stops[input.value];
     });
-    const frame = frames[index];
-    const turn = ++asked;
+    const frame = (wanted = frames[index]);
+    numbers.textContent = frame.text;
 
-    // The old picture stays until the new one is decoded, and then changes with its numbers.
+    // The old picture stays until the new one is decoded. style.css veils it if that takes long.
+    figure.dataset.picture = "loading";
     const next = new Image();
     next.src = frame.src;
     const found = await next.decode().then(() => true, () => false);
-    if (turn < shown) return;
-    shown = turn;
-    picture.src = frame.src;
-    picture.alt = frame.alt;
-    numbers.textContent = found ? frame.text : `The picture ${frame.src} is missing.`;
+    if (frame !== wanted) return;
+    figure.dataset.picture = found ? "shown" : "failed";
+    if (found) Object.assign(picture, { src: frame.src, alt: frame.alt });
   }
 
   figure.addEventListener("input", show);
@@ -43,4 +41,5 @@ for (const figure of document.querySelectorAll("figure.live")) {
     for (const input of inputs) input.value = input.defaultValue;
     show();
   });
+  show(); // a slider may have been moved already
 }
