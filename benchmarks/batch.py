@@ -1,4 +1,7 @@
-"""Whole commands, timed: the workbench, its sweep, `exhausted reproduce` and `exhausted html`."""
+"""Whole commands, timed: the workbench, its sweep, `exhausted reproduce` and `exhausted html`.
+
+Run alone, it times only the workbench.
+"""
 
 import os
 import subprocess
@@ -49,7 +52,7 @@ def against_one_line(folder):
     medians = {name: [*map(median, zip(*runs, strict=True))] for name, runs in times.items()}
     line_wall, line_cpu = medians["a notebook that draws one line"]
     report(
-        f"Plain papermill, median of {ROUNDS} (target: at most 1.3 times the line)",
+        f"Plain papermill, median of {ROUNDS} (target: below 1.2 times the line)",
         ["Notebook", "Time", "Ratio", "Processor time", "Ratio"],
         [
             [
@@ -101,3 +104,8 @@ def pages():
         ["Time", "Files", "Size"],
         [[duration(wall), len(sizes), f"{sum(sizes) / 1e6:.1f} MB"]],
     )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        against_one_line(Path(folder))

@@ -1,5 +1,6 @@
 """What a notebook's kernel can tell: which cell is running, and what papermill passed."""
 
+import ast
 import linecache
 import re
 from collections.abc import Collection
@@ -10,7 +11,6 @@ from exhausted.views.live.request import at_keyboard, cell_id
 
 # papermill's cell: its heading, then only assignments, which black may spread over several lines.
 _INJECTED = re.compile(r"# Parameters(\n(\w+ =|[ \])}]).*)+")
-_ASSIGNED = re.compile(r"^(\w+) *[:=]", re.MULTILINE)
 _PATHS = ("PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH")  # from its --inject-paths
 
 
@@ -34,6 +34,14 @@ def _is_typed(cell: str) -> bool:
     return bare in linecache.cache and ended not in linecache.cache
 
 
+def _assigned(cell: str) -> list[str]:
+    try:
+        nodes = [node for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name)]
+    except SyntaxError:
+        return []
+    return [node.id for node in nodes if isinstance(node.ctx, ast.Store)]
+
+
 def running_cell() -> str:
     """The running cell's id, or its source where the front end sends no id."""
     return cell_id() or "".join(_history()[-1:])
@@ -46,8 +54,8 @@ def names(ours: Collection[str]) -> tuple[list[str], list[str]]:
     assigns `ours`. At the keyboard it counts only if it ran last: it may have been edited since.
     """
     for defaults, cell in pairwise(_history()[-3 if at_keyboard() else 0 : -1]):
-        declared, passed = _ASSIGNED.findall(defaults), _ASSIGNED.findall(cell)
-        if _INJECTED.fullmatch(cell) and any(name in ours for name in declared):
+        if _INJECTED.fullmatch(cell) and set(ours) & set(declared := _assigned(defaults)):
+            passed = _assigned(cell)
             harmless = passed if _is_typed(cell) else _PATHS
             return declared, [name for name in passed if name in ours or name not in harmless]
     return [], []

@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from exhausted.tables import printable
 from exhausted.views.live import request
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}
+_OURS = re.compile(r"lam|mu|p_s|C|min_rate|rho|workers_file|output_dir|fig[456]_\w+")
 _NUMPY_REPR = re.compile(r"(?:np\.)?(?:array|float\d+|int\d+)\(([^()]*?)(?:,\s+dtype=\w+)?\)")
 _SEPARATING_SPACE = re.compile(r"(?<=[\d.%])\s+(?=[\d.+-])")  # not that of 70 % or 1 / 3
 
@@ -63,7 +64,7 @@ def _number(name: str, value: Any) -> float:
         text = value.strip().strip("'\"")
         if text.endswith(PERCENT):
             return from_percent(float(text[:-1]))
-        return float(Fraction(text) if "/" in text else text)
+        return float(Fraction(re.sub(r"\s*/\s*", "/", text)) if "/" in text else text)
     except (TypeError, ValueError, ArithmeticError):
         raise ValueError(f"{name}: cannot read {value!r:.60} as a number") from None
 
@@ -92,8 +93,11 @@ def parse(name: str, value: Any) -> Any:
     if name in ("workers_file", "output_dir"):
         if value is None or value in ("", "None", "null"):
             return None
-        if isinstance(value, bool) or not isinstance(value, str | Path | int):
-            raise ValueError(f"{name} must be a path; got {value!r:.60}. Start it with ./")
+        if not isinstance(value, str | Path):  # papermill's -p makes 7 of 007, past recovery
+            raise ValueError(
+                f"{name} must be a path, as text; got {value!r:.60}. Give papermill -r {name} PATH "
+                "in place of -p. In a cell or in YAML, put the path in quotes"
+            )
         return Path(os.path.expanduser(str(value)))
     refuse_what_numpy_drops(name, value)
     if isinstance(value, str):
@@ -111,6 +115,8 @@ def _workers(
     """The workers, and a note on each value that a workers file overrides or lacks."""
     path = values.get("workers_file")
     if path is None:
+        if "mu" not in values:
+            raise ValueError("read_parameters was given lam without mu; pass both")
         return Workers(values["lam"], values["mu"], values.get("p_s", 0)), ()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -161,7 +167,13 @@ def check(
 ) -> Run:
     """Parse and check a notebook's parameters. `given` names those passed to a batch run."""
     _check_names(given, values)
-    parsed = {name: parse(name, value) for name, value in values.items()}
+    parsed = dict(values)
+    for name, value in values.items():
+        try:
+            parsed[name] = parse(name, value)
+        except ValueError:
+            if _OURS.fullmatch(name):  # a user's own need not be a number
+                raise
     if "C" in parsed:
         number("C", parsed["C"])
     if "rho" in parsed:
@@ -177,9 +189,10 @@ def check(
 
     figures = {}
     for prefix, settings in _FIGURES.items():
-        own = {name[5:]: value for name, value in parsed.items() if name.startswith(prefix)}
+        own = {name[5:]: value for name, value in parsed.items() if name.startswith(f"{prefix}_")}
         try:
             if own:
+                _check_names(own, [setting.name for setting in fields(settings)])
                 figures[prefix] = settings(**own)
         except ValueError as error:
             raise ValueError(f"in the {prefix}_ parameters, {error}") from None
@@ -203,7 +216,7 @@ def _show_notes(run: Run) -> None:
     here = kernel.running_cell()
     for note in run.notes:
         cell, then = _shown.get(note, (here, run))
-        shared = run.values.keys() & then.values.keys()
+        shared = filter(_OURS.fullmatch, run.values.keys() & then.values.keys())
         if cell == here or any(run.values[name] != then.values[name] for name in shared):
             print(f"Note: {note}")  # on stderr it would look like an error
             _shown[note] = here, run

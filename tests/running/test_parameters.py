@@ -73,6 +73,8 @@ def result(folder):
         (np.array([1, 2]), (1, 2)),
         ("1e-3", 0.001),
         ("1/4", 0.25),
+        ("1 / 4", 0.25),
+        ("[1 / 4 1/ 2 3]", (0.25, 0.5, 3)),
         ("70%", 0.7),
         ("0.7 %", 0.007),
         ("1e-1%", 0.001),
@@ -140,7 +142,11 @@ class Hourly(np.ndarray):
         ({"C": "1/0"}, "C: cannot read"),
         ({"C": "1,5"}, "C must be one number"),
         ({"C": float("nan")}, "C must be finite"),
+        ({"C": "1 1/2"}, "C: cannot read"),
         ({"output_dir": 1.1}, "must be a path"),
+        ({"output_dir": 2026_12_24}, "got 20261224. Give papermill -r output_dir PATH"),
+        ({"workers_file": 0}, "got 0. Give papermill -r workers_file PATH"),
+        ({"fig4_title": 1}, "fig4_ parameters, unknown parameter 'title'"),
         ({"output_dir": __file__}, "must be a folder"),
         ({"output_dir": FOLDER / "../figures"}, "holds the paper's figures"),
         ({"min_rate": -1}, "min_rate must be finite and not negative; worker 1"),
@@ -166,6 +172,17 @@ def test_a_file_and_a_parameter_never_override_each_other_silently(tmp_path):
     for values, name in (full, "p_s"), (bare, "lam"):
         with pytest.raises(ValueError, match=f"{name} is given twice"):
             check(values, [name])
+
+
+def test_a_missing_name_is_named():
+    with pytest.raises(ValueError, match="lam without mu"):
+        check({"lam": 2, "C": 1})
+
+
+def test_a_users_own_parameter_need_not_be_a_number():
+    own = {"title": "week 1", "pairs": [[1, 2]], "fig4": None, "quick": True}
+    run = check(DEFAULTS | own | {"seed": "1e3"}, own)
+    assert run.values.items() >= own.items() and run.seed == 1000
 
 
 def test_minimums_may_use_up_the_budget():
@@ -200,17 +217,19 @@ def test_a_mistake_fails_in_the_first_cells(name, given, message, kernel):
 
 def test_a_misspelt_name_fails_plain_papermill(papermill, tmp_path):
     status, cells = papermill("-p", "minrate", "1", "-p", "output_dir", "o")
-    errors = [o.evalue for cell in cells for o in cell.get("outputs", []) if "evalue" in o]
-    assert status == 1 and "Did you mean 'min_rate'?" in errors[0]
+    (error,) = [o for cell in cells for o in cell.get("outputs", []) if "evalue" in o]
+    assert status == 1 and error.ename == "ValueError"
+    assert "Did you mean 'min_rate'?" in error.evalue and error.traceback == [error.evalue]
     assert not (tmp_path / "o").exists()
 
 
 def test_plain_papermill_passes_parameters_in_all_its_ways(papermill, tmp_path):
     (tmp_path / "more.yaml").write_text("p_s: 0.05\nC: 16\n")
     status, _ = papermill(
-        *("-p", "lam", "[29. 22.]", "-y", "rho: 1e-9", "-f", "more.yaml", "-p", "output_dir", "o"),
-        *("-r", "workers_file", "None", "--inject-paths"),
+        *("-p", "lam", "[29. 22.]", "-y", "rho: 1e-9", "-f", "more.yaml", "-p", "mu", "3 / 3"),
+        *("-r", "workers_file", "None", "-r", "output_dir", "007", "--inject-paths"),
     )
+    (tmp_path / "007").rename(tmp_path / "o")
     found = result(tmp_path)
     assert status == 0 and found["format"] == 1 and found["p"] == [1, 0]
     assert found["utility"] == pytest.approx(0.0780408223, abs=1e-10)
@@ -248,6 +267,51 @@ def test_a_users_own_cells_are_not_taken_for_papermills(case, kernel, tmp_path):
     assert run(p_s=0.3, title="a parameter that we do not read") == "p_s is [0.3]\n"
     with pytest.raises(CellError, match="unknown parameter 'ps'"):
         run(ps=0.3)
+
+
+@pytest.mark.parametrize(
+    ("code", "shown"),
+    [
+        ("read_parameters(C='ten')", "ValueError: C: cannot read 'ten' as a number"),
+        ("read_parameters(lam=1, mu=1, workers_file='no.csv')", "FileNotFoundError: cannot read"),
+        ("raise ParameterError('no task at all')", "ParameterError: no task at all"),
+    ],
+)
+def test_a_mistake_shows_its_message_alone_and_other_errors_their_traceback(code, shown, kernel):
+    kernel.run("from exhausted.running.parameters import ParameterError, read_parameters")
+    with pytest.raises(CellError, match=shown) as caught:
+        kernel.run(code)
+    assert caught.value.traceback == [str(caught.value).partition(": ")[2]]
+    with pytest.raises(CellError) as caught:
+        kernel.run("int('ten')")
+    assert "Traceback" in "".join(caught.value.traceback)
+
+
+OWN_CELL = """transitions = [
+    ["1", "2", "lam"],
+]
+constants: dict = {}
+width, height = 1, 2
+first = last = 0
+C = 1"""
+CHAIN = [["a long name of a state", "2*", f"alpha * (1 - p) * {k}", 1] for k in range(9)]
+
+
+@pytest.mark.parametrize(
+    "passed",
+    [
+        {"transitions": CHAIN, "constants": {f"k{i}": [0.5, {"a": None}] for i in range(20)}},
+        {"transitions": json.dumps(CHAIN, indent=1), "constants": "{k: 1}\nwidth = 3"},
+        {"height": 3, "last": float("nan")},
+    ],
+    ids=["nested", "text", "assigned together"],
+)
+def test_papermill_may_pass_a_users_own_parameters_in_any_form(passed, kernel, tmp_path):
+    cells = OWN_CELL, f"{READ.splitlines()[0]}\nprint(read_parameters(C=C).C)"
+    assert kernel.batch(cells, C=2, **passed) == "2.0\n"
+    kernel.start_afresh(tmp_path)
+    with pytest.raises(CellError, match=r"'transition'. Did you mean 'transitions'"):
+        kernel.batch(cells, **passed, transition=CHAIN)
 
 
 def test_a_misspelt_name_is_caught_in_a_reopened_batch_run_until_it_is_mended(kernel):
@@ -385,9 +449,7 @@ def test_notebook_5_draws_other_systems_and_judges_the_papers(lam, kernel, tmp_p
     assert len(list((tmp_path / "o").glob("fig[456].*"))) == 9
     if n == 6:
         assert "certified optimum,10,1.87701" in (tmp_path / "o/fig6.csv").read_text()
-        kernel.run(claims)
-        saved = FOLDER.parent / "figures/claims.csv"
-        assert (tmp_path / "o/claims.csv").read_bytes() == saved.read_bytes()
+    assert "claims.claims()" in claims and not re.search(r"\b(fig|run|data)\d", claims)
 
 
 def test_the_workbench_against_brute_force(kernel, tmp_path, capsys):

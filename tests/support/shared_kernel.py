@@ -20,7 +20,9 @@ get_ipython().reset()
 
 
 class CellError(Exception):
-    pass
+    def __init__(self, reply):
+        super().__init__(f"{reply['ename']}: {reply['evalue']}")
+        self.traceback = reply["traceback"]
 
 
 def notebook(name):
@@ -74,7 +76,7 @@ class Kernel:
                 stop_on_error=False,  # or the next cell after an error may be aborted
             )["content"]
             if reply["status"] != "ok":
-                raise CellError(f"{reply['ename']}: {reply['evalue']}")
+                raise CellError(reply)
         return "\n".join(filter(None, shown))
 
     def batch(self, cells, **parameters):

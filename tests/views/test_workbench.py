@@ -62,6 +62,14 @@ def test_timing_is_left_out_for_a_crowd(run, n):
     assert ("ex.schedule(" in shown) == (n > 100) != ("at random" in shown)
 
 
+def test_the_table_gives_the_number_that_a_picture_cites(run, tmp_path):
+    rows = "".join(f"a name too long for a picture {i},{i},1\n" for i in range(1, 46))
+    (tmp_path / "team.csv").write_text(f"name,lam,mu\n{rows}", encoding="utf-8")
+    shown = run(workers_file=str(tmp_path / "team.csv"))
+    numbers = re.findall(r"(?m)^(\d+) +a name too long for a picture (\d+)", shown)
+    assert numbers == [(str(i), str(i)) for i in (*range(1, 6), *range(41, 46))]
+
+
 def test_only_the_parameters_and_the_live_figure_show_their_code():
     code = [cell for cell in notebook("workbench").cells if cell.cell_type == "code"]
     folded = [cell.metadata.get("jupyter", {}).get("source_hidden", False) for cell in code]
