@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import PROBABILITY, Floats, Workers, require_workers
+from exhausted.model.workers import PROBABILITY, Floats, Workers, numpy_defaults, require_workers
 
 STATES = ("1", "2", "3", "1*", "2*")
 
@@ -22,7 +22,9 @@ class Transition(NamedTuple):
     rate: tuple[str, ...]  # the product of these parameters
 
 
-# The one statement of the chain. Matrices, diagrams, sympy and the simulation all read it.
+# The paper's chain. `generator`, the diagrams and the simulation read it. The closed forms below
+# and the solvers do not follow it: change it, and they still answer for the paper's chain. To
+# change the model and keep a proved optimum, use notebooks/own_model.ipynb.
 DRIFT = (
     Transition("1", "2", ("lam",)),
     Transition("2", "3", ("lam",)),
@@ -91,6 +93,7 @@ def _scaled(workers: Workers, alpha: ArrayLike) -> tuple[Floats, Floats]:
     return workers.lam / workers.mu, x
 
 
+@numpy_defaults
 def stationary(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
     """The long-run share of time in each state: (1)-(5) and (13)-(17) solved.
 
@@ -153,6 +156,7 @@ def horner(coefficients: Any, x: Any) -> Any:
     return value
 
 
+@numpy_defaults
 def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
     """Each worker's successful tasks per unit time: (18), and at p = 0 (6).
 
@@ -181,6 +185,7 @@ def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
     return workers.mu * (horner(f, x) / horner(g, x))
 
 
+@numpy_defaults
 def ceiling(workers: Workers) -> Floats:
     """Each worker's utility under continuous observation, which no policy exceeds.
 
@@ -204,6 +209,7 @@ def ceiling(workers: Workers) -> Floats:
     return workers.mu * np.maximum(1 / (workers.lam / workers.mu + 2), workers.p_s)
 
 
+@numpy_defaults
 def threshold(workers: Workers, alpha: ArrayLike) -> Floats:
     """The p_s above which p = 1 beats p = 0 at the rate α.
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import random
-import warnings
-from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice, repeat
 from math import inf
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.chain import AFTER_TASK, DRIFT, STATES, by_task_state
+from exhausted.model.chain import DRIFT, STATES, by_task_state
+from exhausted.model.labels import warn
+from exhausted.model.variance import OFTEN, TIRED, WAITS, most_of, predict
 from exhausted.model.workers import (
     POSITIVE,
     PROBABILITY,
@@ -25,7 +26,6 @@ from exhausted.model.workers import (
 )
 
 MAX_EVENTS = 1e9  # some ten minutes
-_FEW_TASKS = 30
 
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
@@ -91,73 +91,92 @@ def events(
         for state in STATES
     ]
     leaving = [sum(rate for rate, _ in ways) for ways in exits]
-    succeeds, tired = by_task_state(float(workers.p_s[i])), STATES.index(AFTER_TASK)
+    succeeds = by_task_state(float(workers.p_s[i]))
 
-    now, state, probe = 0.0, tired, policy.wait(tired, rng)
+    now, state, probe = 0.0, TIRED, policy.wait(TIRED, rng)
     while True:
         # Drift has no memory, so its clock may restart after every event.
         now += rng.expovariate(leaving[state])
         if now < probe:
-            (rate, first), (_, second) = exits[state][0], exits[state][-1]  # never more than two
-            state = first if rng.random() * leaving[state] < rate else second
+            left = rng.random() * leaving[state]
+            for rate, state in exits[state]:  # noqa: B007, B020 (the way out that was drawn)
+                if (left := left - rate) < 0:
+                    break
             yield now, "drift", state
             continue
         now, event = probe, "no task"
         if rng.random() < policy.assign[state]:
-            event, state = "success" if rng.random() < succeeds[state] else "failure", tired
+            event, state = "success" if rng.random() < succeeds[state] else "failure", TIRED
         probe = now + policy.wait(state, rng)
         yield now, event, state
 
 
-def _cycles(life: Iterator[tuple[float, str, int]], horizon: float) -> Floats:
-    """Rows of (length, successes, probes) from task to task, up to the first task past `horizon`.
+def _cycles(life: Iterator[tuple[float, str, int]], horizon: float) -> Iterator[tuple[float, ...]]:
+    """(length in horizons, successes, probes) from task to task, to the first task past `horizon`.
 
     Finishing the last cycle removes the bias of cutting it. A very long one is cut all the same.
     """
-    rows, start, probes = array("d"), 0.0, 0
+    start, probes = 0.0, 0
     for now, event, _ in life:
-        if now > 2 * horizon:
-            rows.extend((2 * horizon - start, 0, probes))
-            break
+        if now / 2 > horizon:
+            yield 2 - start / horizon, 0, probes
+            return
         probes += event != "drift"
         if event in ("success", "failure"):
-            rows.extend((now - start, event == "success", probes))
+            yield (now - start) / horizon, event == "success", probes
             start, probes = now, 0
             if now >= horizon:
-                break
-    return np.reshape(rows, (-1, 3))
+                return
 
 
+def _follow(workers: Workers, policy: Policy, horizon: float, rng: random.Random) -> Floats:
+    """For successes and probes: the count in one horizon, its variance, and `predict`'s pair."""
+    cycles = _cycles(events(workers, policy, rng), horizon)
+    n, sums, products = 0, np.zeros(3), np.zeros((3, 3))
+    while len(rows := np.array(list(islice(cycles, 1000)), float)):  # so that memory stays small
+        n, sums, products = n + len(rows), sums + rows.sum(axis=0), products + rows.T @ rows
+    counts = sums[1:] / sums[0]
+    residuals = np.c_[-counts, np.eye(2)]  # of a cycle: its counts, less those due in its length
+    variance = np.diag(residuals @ products @ residuals.T) / sums[0] ** 2 * n / max(n - 1, 1)
+
+    # Each state gets the same random numbers, so that the waits differ only where the policy's do.
+    known = [TIRED if sure == 1 else j for j, sure in enumerate(policy.assign)]
+    draws = [list(map(policy.wait, [j] * 32 * WAITS, repeat(random.Random(0)))) for j in known]
+    waits = np.sort(draws).reshape(len(STATES), WAITS, -1).mean(axis=2)
+    lam, mu, p_s = (values[policy.worker] for values in (workers.lam, workers.mu, workers.p_s))
+    predicted, needed = predict(lam, mu, p_s, policy.assign, waits)
+    if n < OFTEN or horizon < needed.max():
+        variance = np.maximum(variance, predicted * horizon)
+    return np.array([counts, np.maximum(variance, 1), predicted, needed])
+
+
+@np.errstate(all="ignore")  # a wait or a horizon may be endless
 def play(workers: Workers, policies: Iterable[Policy], horizon: float, seed: Seed) -> Simulation:
     """Follow each policy for `horizon`. Every task restarts a worker in 1*, so the cycles between
     tasks are independent, and their spread gives the standard errors (the regenerative method).
+    Where a run is too short to show that spread, the chain's transitions predict it.
     """
     require_workers(workers)
-    horizon = number("horizon", horizon, POSITIVE)
+    horizon = number("horizon", horizon, POSITIVE, workers._unit and workers._unit.lstrip("1/ "))
     rng, policies = random_stream(seed), [policy for policy in policies if policy.rate > 0]
     size = horizon * sum(p.rate + workers.lam[p.worker] + workers.mu[p.worker] for p in policies)
     if size > MAX_EVENTS:
         raise ValueError(f"horizon={horizon:g} means up to {size:.1g} events; take a shorter one")
+    if not policies:
+        return Simulation(0.0, 0.0, 0.0, 0.0)
 
-    mean, variance, guessed = np.zeros(2), np.zeros(2), 0.0
-    for policy in policies:
-        cycles = _cycles(events(workers, policy, rng), horizon)
-        lengths, counts, n = cycles[:, :1], cycles[:, 1:], len(cycles)
-        rates = counts.sum(axis=0) / lengths.sum()
-        weight = (policy.share / lengths.sum()) ** 2
-        if counts[:, 0].sum() >= _FEW_TASKS:
-            variance += weight * ((counts - rates * lengths) ** 2).sum(axis=0) * n / (n - 1)
-        else:  # too few cycles to show their spread: take that of a Poisson count
-            variance += weight * (counts.sum(axis=0) + 1)
-            guessed += weight * (counts[:, 0].sum() + 1)
-        mean += policy.share * rates
-    if guessed > variance[0] / 10:
-        warnings.warn(
-            f"some workers completed fewer than {_FEW_TASKS} tasks, so the standard error is only "
-            f"a rough guide; raise horizon from {horizon:g}",
-            stacklevel=3,
+    runs = [_follow(workers, policy, horizon, rng) for policy in policies]
+    counts, variance, predicted, needed = np.stack(runs, axis=1)
+    shares = np.array([policy.share for policy in policies])
+    if (enough := most_of(needed[:, 0], shares**2 * predicted[:, 0])) > horizon:
+        # Half as much again leaves room for rounding to one digit.
+        advice = f"horizon={1.5 * enough:.1g} would do"
+        beyond = ", but is too long to play" if 2 * enough / horizon * size > MAX_EVENTS else ""
+        warn(
+            f"at horizon={horizon:g} some successes or states that matter are too rare, so the "
+            f"standard error is only a rough guide; {advice}{beyond}"
         )
-    errors = np.sqrt(variance)
+    mean, errors = shares @ counts / horizon, np.sqrt(shares**2 @ variance) / horizon
     return Simulation(*map(float, (mean[0], errors[0], mean[1], errors[1])))
 
 
@@ -187,6 +206,11 @@ def simulate(
     -------
     Simulation
         `utility` and `probe_rate` in total, with `standard_error` and `probe_rate_error`.
+
+    Warns
+    -----
+    UserWarning
+        If `horizon` is too short for a sound `standard_error`. The warning names one that would do.
 
     Examples
     --------

@@ -9,7 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from exhausted.model.labels import labels, refuse_what_numpy_drops, unit_of_rates, warn_of_order
+
 Floats = NDArray[np.float64]
+
+# Decorates what a user calls, who may have told `np.seterr` to raise on a harmless underflow.
+numpy_defaults = np.errstate(all="warn", under="ignore")
 
 # Keeps the highest power of λ/μ that any formula takes well inside double precision.
 MAX_RATIO = 1e15
@@ -26,24 +31,8 @@ _RULES = {
 }
 
 
-def refuse_what_numpy_drops(argument: str, value: Any) -> None:
-    """A mask or a unit changes what a number means, and `np.asarray` keeps only the number."""
-    items = value if isinstance(value, list | tuple) else ()
-    if getattr(value, "dtype", None) == "object":
-        items = tuple(np.ravel(value))
-    for item in value, *{type(item): item for item in items}.values():  # one of each type
-        if np.ma.is_masked(item):
-            raise ValueError(f"{argument} has masked values; fill them in, or leave them out")
-        unit = getattr(item, "units", getattr(item, "unit", None))
-        if str(unit) not in ("None", "", "1", "dimensionless"):
-            raise ValueError(
-                f"{argument} carries the unit {unit!s:.40}; give plain numbers, "
-                "with every rate in the same unit of time"
-            )
-
-
-def _floats(argument: str, value: ArrayLike) -> Floats:
-    refuse_what_numpy_drops(argument, value)
+def _floats(argument: str, value: ArrayLike, unit: str | None = "") -> Floats:
+    refuse_what_numpy_drops(argument, value, unit)
     try:
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "iufO":
@@ -61,9 +50,9 @@ def _read_only(array: Floats, n: int) -> Floats:
     return np.broadcast_to(array, n)
 
 
-def number(argument: str, value: Any, rule: str = NOT_NEGATIVE) -> float:
+def number(argument: str, value: Any, rule: str = NOT_NEGATIVE, unit: str | None = "") -> float:
     """`value` as one float that obeys `rule`, or a ValueError that names `argument`."""
-    array = _floats(argument, value)
+    array = _floats(argument, value, unit)
     if array.ndim:
         raise ValueError(f"{argument} must be one number; got {value!r:.60}")
     if not _RULES[rule](array):
@@ -84,7 +73,8 @@ class Workers:
     """An immutable group of n workers.
 
     Each argument is one number for all, or a list with one for each worker, taken by position.
-    Rates can be in any one unit of time.
+    A pandas Series whose labels show another order gets a warning. Rates can be in any one unit
+    of time.
 
     Parameters
     ----------
@@ -117,6 +107,9 @@ class Workers:
     mu: Floats
     p_s: Floats
     names: tuple[str, ...] | None
+    # Not fields: the index and the unit that the values came with, to check later ones against.
+    _labels = ()
+    _unit = None
 
     def __init__(
         self,
@@ -126,7 +119,9 @@ class Workers:
         *,
         names: Iterable[str] | None = None,
     ) -> None:
-        given = {"lam": _floats("lam", lam), "mu": _floats("mu", mu), "p_s": _floats("p_s", p_s)}
+        unit, known = unit_of_rates(lam, mu), labels(names)
+        given = {"lam": _floats("lam", lam, unit), "mu": _floats("mu", mu, unit)}
+        given["p_s"] = _floats("p_s", p_s)
         lengths = {argument: len(array) for argument, array in given.items() if array.ndim}
         if names is not None:
             names = (names,) if isinstance(names, str) else tuple(map(str, names))
@@ -138,16 +133,18 @@ class Workers:
         if n == 0:
             raise ValueError(f"no workers: {next(iter(lengths))} is empty")
 
-        # A frozen dataclass can set its own fields only through `object`.
-        object.__setattr__(self, "names", names)
-        object.__setattr__(self, "lam", _read_only(given["lam"], n))
-        object.__setattr__(self, "mu", _read_only(given["mu"], n))
-        object.__setattr__(self, "p_s", _read_only(given["p_s"], n))
+        for argument, value in zip(given, (lam, mu, p_s), strict=True):
+            warn_of_order(argument, value, known, names)
+            known = known or labels(value)
+
+        # A frozen dataclass cannot assign to its own fields.
+        vars(self).update({argument: _read_only(array, n) for argument, array in given.items()})
+        vars(self).update(names=names, _labels=known, _unit=unit or None)
 
         self._obey("lam", self.lam, POSITIVE)
         self._obey("mu", self.mu, POSITIVE)
         self._obey("p_s", self.p_s, PROBABILITY)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", under="ignore"):
             ratio = self.lam / self.mu
         self.require(
             (ratio <= MAX_RATIO) & (ratio >= 1 / MAX_RATIO),
@@ -158,6 +155,7 @@ class Workers:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Copies and pickles bring writeable arrays, so they go through the constructor too."""
         Workers.__init__(self, state["lam"], state["mu"], state["p_s"], names=state["names"])
+        vars(self).update(_labels=state.get("_labels", ()), _unit=state.get("_unit"))
 
     def __len__(self) -> int:
         return len(self.lam)
@@ -183,11 +181,12 @@ class Workers:
 
     def each(self, argument: str, value: ArrayLike, rule: str = NOT_NEGATIVE) -> Floats:
         """`value` as a read-only array with one entry for each worker, all obeying `rule`."""
-        array = _floats(argument, value)
+        array = _floats(argument, value, "" if rule == PROBABILITY else self._unit)
         if array.ndim and len(array) != len(self):
             raise ValueError(
                 f"unequal lengths: {argument} has {len(array)} values for {len(self)} workers"
             )
+        warn_of_order(argument, value, self._labels, self.names)
         array = _read_only(array, len(self))
         self._obey(argument, array, rule)
         return array
@@ -211,3 +210,9 @@ def require_workers(workers: object) -> None:
             f"got {type(workers).__name__}. For a table, write "
             'Workers(table["lam"], table["mu"], table["p_s"])'
         )
+
+
+def checked_budget(workers: Workers, budget: Any) -> float:
+    """The budget C as a float, once it and the workers have passed their checks."""
+    require_workers(workers)
+    return number("budget", budget, unit=workers._unit)

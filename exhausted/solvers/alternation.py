@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ratio, ratio_in_p, utility
+from exhausted.model.labels import warn
 from exhausted.model.workers import (
     PROBABILITY,
     Floats,
     Workers,
-    number,
+    checked_budget,
+    numpy_defaults,
     require_workers,
     whole_number,
 )
@@ -20,6 +20,7 @@ from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, 
 from exhausted.solvers.simplicial import WORK_LIMIT, SumOfRatios, branch_and_bound
 
 
+@numpy_defaults
 def alpha_problem(workers: Workers, budget: float, p: ArrayLike) -> SumOfRatios:
     """(19) at fixed p, in the shares z = α/C of the budget."""
     require_workers(workers)
@@ -37,6 +38,7 @@ def p_problem(workers: Workers, alpha: Floats) -> SumOfRatios:
     return SumOfRatios(np.array(f) * alpha, np.array(g), len(workers), 1)
 
 
+@numpy_defaults
 def alternate(
     workers: Workers,
     budget: float,
@@ -78,8 +80,7 @@ def alternate(
     >>> found.p, round(found.utility, 2)
     (array([1., 1.]), 0.65)
     """
-    require_workers(workers)
-    budget, rho = capped_budget(workers, number("budget", budget)), tolerance(rho)
+    budget, rho = capped_budget(workers, checked_budget(workers, budget)), tolerance(rho)
     work_limit = whole_number("work_limit", work_limit)
     p = workers.each("start_p", start_p, PROBABILITY).copy()
     shares, before = np.full(len(workers), 1 / len(workers)), -np.inf
@@ -95,12 +96,11 @@ def alternate(
             break
     if not closed:
         step, search = ("p", choices) if rates.closed else ("α", rates)
-        warnings.warn(
+        warn(
             f"Algorithm 1 reached its work limit in the {step}-step for {len(workers):,} workers, "
             f"with a gap of {1 - search.value / search.upper_bound:.2g} (rho={rho:g}). "
             "This is its best allocation so far; solve() handles large systems.",
             GapWarning,
-            stacklevel=2,
         )
     total = float(utility(workers, alpha, p).sum())
     return Allocation(workers, "alternate", alpha, p, total, converged=closed)

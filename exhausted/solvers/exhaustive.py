@@ -7,12 +7,13 @@ from math import comb
 import numpy as np
 
 from exhausted.model.chain import utility
-from exhausted.model.workers import Workers, number, require_workers, whole_number
+from exhausted.model.workers import Workers, checked_budget, numpy_defaults, whole_number
 from exhausted.solvers.allocation import Allocation
 
 MAX_POINTS = 20_000_000
 
 
+@numpy_defaults
 def exhaustive_search(
     workers: Workers, budget: float, *, alpha_steps: int = 120, p_steps: int = 10
 ) -> Allocation:
@@ -44,8 +45,7 @@ def exhaustive_search(
     >>> ex.exhaustive_search(workers, budget=4, alpha_steps=40).alpha
     array([2.1, 1.9])
     """
-    require_workers(workers)
-    budget, n = number("budget", budget), len(workers)
+    budget, n = checked_budget(workers, budget), len(workers)
     steps, p_steps = whole_number("alpha_steps", alpha_steps), whole_number("p_steps", p_steps)
     # The caps keep the count cheap to compute, and still far above the limit.
     splits = comb(min(steps, MAX_POINTS) + min(n, 5000) - 1, min(n, 5000) - 1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exhausted.model.chain import horner
-from exhausted.model.workers import Floats
+from exhausted.model.workers import Floats, numpy_defaults
 
 # Work is counted in vertex coordinates, so that the limit caps time and memory for any n.
 WORK_LIMIT = 60_000_000
@@ -80,6 +80,7 @@ def bisect(simplices: Floats) -> Floats:
     return halves
 
 
+@numpy_defaults
 def branch_and_bound(
     problem: SumOfRatios,
     rho: float,
@@ -94,6 +95,11 @@ def branch_and_bound(
     `floor` is a value already reached elsewhere: simplices that cannot beat it are dropped too.
     `watch` is called after each generation with the surviving simplices and the search so far.
     """
+    if (problem.f < 0).any() or (problem.g < 0).any():
+        raise ValueError(
+            "f or g has a negative coefficient, so it need not be convex and Algorithm 1's bound "
+            "can be false. For a changed model, use notebooks/own_model.ipynb"
+        )
     n = len(start)
     point, value = start, float(problem.value(start[:, None])[0])
     # Finding a longest edge costs n³, which outweighs the n² coordinates once n is large.

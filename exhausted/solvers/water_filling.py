@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exhausted.model.workers import Floats, Workers, number, require_workers
+from exhausted.model.workers import Floats, Workers, checked_budget, numpy_defaults
 from exhausted.solvers.allocation import Allocation
 
 
@@ -19,6 +19,7 @@ def vessels(lam: Floats, mu: Floats) -> tuple[Floats, Floats]:
     return excess / (1 + entry), mu * inverse * entry / (1 + 2 * inverse)
 
 
+@numpy_defaults
 def water_fill(workers: Workers, budget: float) -> Allocation:
     """The best probe rates when tasks go only to workers seen in state 3: (12), in O(n log n).
 
@@ -41,8 +42,7 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
     >>> ex.water_fill(ex.Workers(lam=[2, 3, 0.2], mu=1), budget=1).alpha.round(3)
     array([0.562, 0.438, 0.   ])
     """
-    require_workers(workers)
-    budget = number("budget", budget)
+    budget = checked_budget(workers, budget)
     floor, width = vessels(workers.lam, workers.mu)
     top = floor.max()  # of the floors under water
     if (width * (top - floor)).sum() > budget:  # someone stays dry, and a sort tells who

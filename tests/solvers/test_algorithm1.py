@@ -1,6 +1,7 @@
 """Algorithm 1, alternation and the exhaustive search that the paper compares them with."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -88,6 +89,15 @@ def test_each_step_brackets_the_best_of_a_grid(system, p):
         assert search.closed and search.value == pytest.approx(value(search.point), rel=1e-12)
         assert max(map(value, points)) <= search.upper_bound * (1 + 1e-12)
         assert search.upper_bound - search.value <= 1e-4 * search.upper_bound
+
+
+def test_a_negative_coefficient_is_refused():
+    problem = alpha_problem(ex.Workers(2, 1, 0.5), 2, 1)
+    f, g = (np.pad(part, [(0, 1), (0, 0)]) for part in (problem.f, problem.g))
+    with_a_cost = replace(problem, f=f - 0.1 * 2 * np.roll(g, 1, axis=0), g=g)  # f − 0.1·x·g
+    for changed in with_a_cost, replace(problem, g=problem.g * [[1], [-0.1], [1], [1]]):
+        with pytest.raises(ValueError, match=r"negative coefficient.*own_model"):
+            branch_and_bound(changed, 1e-3, np.zeros(1))
 
 
 @pytest.mark.parametrize(("budget", "best"), [(1, 0.4086656334), (10, 1.1446738262)])

@@ -56,10 +56,6 @@ def test_a_slack_budget_has_no_price(p, min_rate):
     assert result.alpha.sum() < 50 and 0 <= result.price < 1e-9
 
 
-def test_the_price_is_none_if_the_minimum_rates_use_up_the_budget():
-    assert ex.solve(fleet(2), 1, min_rate=0.5).price is None
-
-
 @pytest.mark.parametrize("lam", [0.5, 2])
 def test_the_price_at_extreme_budgets(lam):
     worker, first_probe = ex.Workers(lam, 1, 0.3), lam * (lam + 0.3) / (1 + lam + lam**2)

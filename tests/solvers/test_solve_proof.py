@@ -107,6 +107,7 @@ def test_a_search_that_guesses_from_its_table_alone_keeps_a_true_bound(workers, 
 
 
 @pytest.mark.parametrize("level", [1.01, 3, 100, 1e5])
+@np.errstate(invalid="ignore")  # as in `solve`
 def test_no_nearby_rate_beats_a_best_response_in_either_mode(level):
     """Surplus has one peak in a mode, so its neighbours are all that can beat a response."""
     rng, n = np.random.default_rng(0), 500

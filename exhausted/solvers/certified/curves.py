@@ -51,7 +51,6 @@ class Curves(NamedTuple):
         one_wins = c0 + c1 > 0  # for then f(1)·g(0) > f(0)·g(1)
         return f, g, np.where(has_peak, np.minimum(peak, 1), one_wins)
 
-    @np.errstate(all="ignore")
     def best_p(self, extra: Floats) -> Floats:
         return self._in_p(self.minimum + extra)[2]
 

@@ -4,7 +4,7 @@ In either mode utility is concave wherever it rises, so the best rate is the one
 equals β. At p = 0 that is (12). At p = 1 Newton's method finds it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,14 @@ class InMode(NamedTuple):
     surplus: Floats
 
 
+def _with_slope(coefficients: Any, x: Floats) -> tuple[Floats, Floats]:
+    """Horner's rule, for a polynomial and its derivative together."""
+    value, slope = horner(coefficients[-2:], x), coefficients[-1]
+    for coefficient in coefficients[-3::-1]:
+        value, slope = value * x + coefficient, slope * x + value
+    return value, slope
+
+
 class _Marginal(NamedTuple):
     """u′(x) = N(x)/g(x)² at p = 1. Coefficients come constant term first."""
 
@@ -43,28 +51,11 @@ class _Marginal(NamedTuple):
         return _Marginal(self.N[:, chosen], self.g[:, chosen], self.scale[chosen])
 
     def newton(self, level: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """One step on 1/√u′(x) = level. Past a peak of u the step is NaN.
+        """One step on 1/√u′(x) = level. Past a peak of u it is NaN, which the bracket repairs.
 
         Returns the step, the residual √(u′/β) − 1, and the bend −u″/2u′.
         """
-        (n0, n1, n2, n3, n4), (g0, g1, g2) = self.N, self.g
-        # Horner's rule, for each polynomial and its derivative together.
-        dN = n4 * x
-        N = dN + n3
-        for n in n2, n1:
-            dN += N
-            dN *= x
-            N *= x
-            N += n
-        dN += N
-        N = N * x + n0
-
-        g = x + g2
-        dg = g + x
-        g = g * x + g1
-        dg = dg * x + g
-        g = g * x + g0
-
+        (N, dN), (g, dg) = _with_slope(self.N, x), _with_slope((*self.g, 1), x)
         residual = level * np.sqrt(N) / g - 1
         bend = dg / g - 0.5 * dN / N
         return residual / bend, residual, bend
@@ -138,8 +129,7 @@ class _Block:
         x *= probed
         slope = probed / (level * bend)
         self.last = level, x, slope
-        g0, g1, g2 = marginal.g
-        per_probe = horner(self.f_over_x, x) / (((x + g2) * x + g1) * x + g0)
+        per_probe = horner(self.f_over_x, x) / horner((*marginal.g, 1), x)
         alpha = self.mu * x
         return InMode(alpha, self.mu * slope, alpha * (per_probe - level**-2))
 
@@ -170,8 +160,6 @@ class ModeResponder:
         floors = sum((block.width * block.entry_at_0).sum() for block in self._blocks)
         return float((budget + floors) / sum(block.width.sum() for block in self._blocks))
 
-    # A step past a peak is NaN, and the bracket repairs it.
-    @np.errstate(all="ignore")
     def compare(self, level: float) -> tuple[Floats, Floats]:
         """How much each worker's surplus and rate are higher at p = 1 than at p = 0."""
         pairs = (block.in_both_modes(level) for block in self._blocks)
@@ -179,7 +167,6 @@ class ModeResponder:
         gain, jump = np.concatenate(differences, axis=1)
         return gain, jump
 
-    @np.errstate(all="ignore")
     def respond(self, level: float, given: Modes | None = None) -> Response:
         """The best responses in the `given` modes, or else in each worker's better one."""
         modes = np.empty(self.size, bool) if given is None else given

@@ -19,8 +19,8 @@ _SLICES = np.append(0, np.geomspace(0.02, 50, 80))[:, None]  # of rates, in equa
 class _Relaxation:
     """The dual problem at a node. It has a curve for each worker and each range open to it."""
 
-    def __init__(self, search: Search, curves: Curves, groups: list[Group]) -> None:
-        self.search, self.n = search, len(curves.r)
+    def __init__(self, search: Search, groups: list[Group]) -> None:
+        self.search, self.n = search, len(search.workers)
         alone = np.ones(self.n, bool)
         for group in groups:
             alone[group.members] = False
@@ -41,7 +41,7 @@ class _Relaxation:
         high = np.minimum(np.concatenate(highs), low + unclaimed)
 
         self.responders = [
-            RateResponder(curves.take(owner[cut]), low[cut], high[cut])
+            RateResponder(search.curves.take(owner[cut]), low[cut], high[cut])
             for cut in blocks(len(low), BLOCK // 4)
         ]
 
@@ -70,30 +70,24 @@ class _Relaxation:
         return total(found), total(proved)
 
 
-def _polish(search: Search, curves: Curves, extra: Floats) -> None:
+def _polish(search: Search, extra: Floats) -> None:
     """Newton's method on the KKT conditions of the workers who have extra probes."""
     for _ in range(_POLISH_STEPS):
         free = np.flatnonzero(extra > 0)
         parts = (free[cut] for cut in blocks(len(extra)))
-        first, second = np.hstack([curves.take(i).derivatives(extra[i]) for i in parts])
+        first, second = np.hstack([search.curves.take(i).derivatives(extra[i]) for i in parts])
         price = (search.spare - extra.sum() + (first / second).sum()) / (1 / second).sum()
         if not 0 < price < np.inf:
             return
         extra = extra.copy()
         extra[free] = np.maximum(extra[free] + (price - first) / second, 0)
         before = search.utility
-        _offer(search, curves, extra)
+        search.offer(extra)
         if before <= search.utility <= before * (1 + search.accuracy):
             return
 
 
-def _offer(search: Search, curves: Curves, extra: Floats) -> None:
-    extra = search.within_budget(extra)
-    p = np.concatenate([curves.take(cut).best_p(extra[cut]) for cut in blocks(len(extra))])
-    search.offer(extra, p)
-
-
-def _round(search: Search, curves: Curves, groups: list[Group], dual: DualOptimum) -> None:
+def _round(search: Search, groups: list[Group], dual: DualOptimum) -> None:
     """Let workers jump one after another while half the jump is paid for, and polish that."""
     below = dual.below.extra
     jumps = rates_above(dual, groups) - below
@@ -101,7 +95,7 @@ def _round(search: Search, curves: Curves, groups: list[Group], dual: DualOptimu
     taken = order[np.cumsum(jumps[order]) - jumps[order] / 2 <= search.spare - dual.below.demand]
     extra = below.copy()
     extra[taken] += jumps[taken]
-    _polish(search, curves, extra)
+    _polish(search, extra)
 
 
 def _first_level(curves: Curves, spare: float) -> float:
@@ -120,19 +114,18 @@ def _first_level(curves: Curves, spare: float) -> float:
     return float(price**-0.5) if 1e-30 < price < 1 else 2.0
 
 
-@np.errstate(all="ignore")  # a step or a bound that is NaN or infinite is passed over
-def search_rates(search: Search, p: Floats | None) -> float:
-    """Find the best allocation, at the given `p` if there is one. Returns the upper bound."""
-    curves = Curves.of(search.workers, search.minimum, p)
+def search_rates(search: Search) -> float:
+    """Find the best allocation, at the fixed p if there is one. Returns the upper bound."""
+    curves = search.curves
 
     def explore(groups: list[Group], level: float) -> tuple[float, float, list[list[Group]]]:
-        relaxation, bound = _Relaxation(search, curves, groups), np.inf
+        relaxation, bound = _Relaxation(search, groups), np.inf
         for _ in range(_PROOFS):
             cutoff = search.utility * (1 + search.rho / 2)  # the other half is the proof's slack
             dual = search.minimise_dual(relaxation.respond, level, cutoff)
-            _offer(search, curves, dual.extra)
+            search.offer(dual.extra)
             if dual.below is not dual.above and dual.bound > search.utility * (1 + search.accuracy):
-                _round(search, curves, groups, dual)
+                _round(search, groups, dual)
             if bound <= search.cutoff:  # the last proof will do, with the better rates it found
                 break
             level, slack = dual.level, _SLACK * search.rho * search.utility

@@ -10,6 +10,7 @@ import numpy as np
 
 from exhausted.model.chain import horner, ratio
 from exhausted.model.workers import Floats, Workers
+from exhausted.solvers.certified.curves import Curves
 from exhausted.solvers.certified.price_search import DualOptimum, Respond, minimise_dual
 
 Node = TypeVar("Node")
@@ -30,10 +31,17 @@ class Search:
     """One call of `solve`. `extra`, `p` and `utility` describe the best allocation yet."""
 
     def __init__(
-        self, workers: Workers, minimum: Floats, spare: float, rho: float, deadline: float
+        self,
+        workers: Workers,
+        minimum: Floats,
+        p: Floats | None,
+        spare: float,
+        rho: float,
+        deadline: float,
     ) -> None:
         self.workers, self.spare = workers, spare
         self.minimum = np.minimum(minimum, SATURATED * workers.mu) if minimum.any() else minimum
+        self.curves = Curves.of(workers, self.minimum, p)
         self.rho, self.deadline = rho, deadline
         self.accuracy = min(rho / 4, _PRICE_ACCURACY)
         self.utility = -np.inf
@@ -49,18 +57,17 @@ class Search:
     def minimise_dual(self, respond: Respond, level: float, cutoff: float) -> DualOptimum:
         return minimise_dual(respond, self.spare, level, self.accuracy, cutoff, self.deadline)
 
-    def within_budget(self, extra: Floats) -> Floats:
-        spent = extra.sum()
-        return extra * (self.spare / spent * _JUST_UNDER) if spent > self.spare else extra
-
-    def offer(self, extra: Floats, p: Floats) -> None:
-        """Keep this allocation if it is the best so far."""
-        w, extra, total = self.workers, self.within_budget(extra), 0.0
-        for cut in blocks(len(w)):
-            f, g = ratio(w.lam[cut] / w.mu[cut], w.p_s[cut], p[cut])
-            alpha = self.minimum[cut] + extra[cut]
-            x = alpha / w.mu[cut]
-            total += float((alpha * (horner(f[1:], x) / horner(g, x))).sum())
+    def offer(self, extra: Floats, p: Floats | None = None) -> None:
+        """Keep this allocation if it is the best so far. Without `p`, each takes its best."""
+        if (spent := extra.sum()) > self.spare:
+            extra = extra * (self.spare / spent * _JUST_UNDER)
+        cuts, total = list(blocks(len(extra))), 0.0
+        if p is None:
+            p = np.concatenate([self.curves.take(cut).best_p(extra[cut]) for cut in cuts])
+        for cut in cuts:
+            r, s, mu, minimum, _ = self.curves.take(cut)
+            (f, g), alpha = ratio(r, s, p[cut]), minimum + extra[cut]
+            total += float((alpha * (horner(f[1:], alpha / mu) / horner(g, alpha / mu))).sum())
         if total > self.utility:
             self.extra, self.p, self.utility = extra, p, total
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import time
-import warnings
+from math import fsum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ceiling, horner, ratio, utility
-from exhausted.model.workers import PROBABILITY, Floats, Workers, number, require_workers
+from exhausted.model.labels import warn
+from exhausted.model.workers import PROBABILITY, Floats, Workers, checked_budget, number
 from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
-from exhausted.solvers.certified.curves import Curves, slope_numerator
+from exhausted.solvers.certified.curves import slope_numerator
 from exhausted.solvers.certified.mode_search import search_modes
 from exhausted.solvers.certified.price_search import ROUNDING
 from exhausted.solvers.certified.rate_search import search_rates
@@ -19,37 +20,31 @@ from exhausted.solvers.certified.search import Search
 
 
 def spare_budget(minimum: Floats, budget: float) -> float:
-    """What the minimum rates leave of the budget, or a ValueError if they exceed it."""
+    """What the minimum rates leave of the budget, rounded once. A ValueError if they exceed it."""
     with np.errstate(over="ignore"):
         needed = float(minimum.sum())
-    if needed > budget * (1 + ROUNDING):  # three of 0.1 do fit in 0.3
+    if needed - budget > ROUNDING * budget:  # three of 0.1 do fit in 0.3
         raise ValueError(
             f"min_rate adds up to {needed:.15g} over {len(minimum):,} workers, "
             f"which exceeds the budget of {budget:.15g}"
         )
-    return max(budget - needed, 0)
+    return max(fsum([budget, *(-minimum[minimum > 0]).tolist()]), 0)
 
 
-@np.errstate(all="ignore")  # an offer that overflows is passed over
-def _offer_one_alone(search: Search, curves: Curves) -> None:
-    """Give all the spare probes to whoever gains most. A search cut short may have missed that."""
-    extra = np.zeros_like(curves.r)
-    extra[(curves.utility(extra + search.spare) - curves.utility(extra)).argmax()] = search.spare
-    search.offer(extra, curves.best_p(extra))
-
-
-@np.errstate(all="ignore")  # where powers overflow, the slope is 0
 def _price(search: Search) -> float:
-    """The optimum's slope in C, which is ∂U/∂α for any worker who is above its minimum rate.
+    """The optimum's slope in C, which is the steepest ∂U/∂α of any worker.
 
     The price of least dual bound will not do: beside a jump in demand it is the price of the jump.
     """
-    w, i = search.workers, search.extra.argmax()
-    f, g = ratio(w.lam[i] / w.mu[i], w.p_s[i], search.p[i])
-    x = (search.minimum[i] + search.extra[i]) / w.mu[i]
-    return float(np.fmax(horner(slope_numerator(f, g), x) / horner(g, x) ** 2, 0))
+    # Those above their minimum share that slope. But a spare can be too small to be handed out.
+    i = slice(None) if search.minimum.any() else [search.extra.argmax()]
+    curves, extra = search.curves.take(i), search.extra[i]
+    f, g = ratio(curves.r, curves.s, np.where(extra > 0, search.p[i], curves.best_p(extra)))
+    x = (curves.minimum + extra) / curves.mu
+    return float(np.fmax(horner(slope_numerator(f, g), x) / horner(g, x) ** 2, 0).max())
 
 
+@np.errstate(all="ignore")  # a step, an offer or a bound that is NaN or infinite is passed over
 def solve(
     workers: Workers,
     budget: float,
@@ -82,7 +77,8 @@ def solve(
     -------
     Allocation
         A free p is 0 or 1 for a worker with λ ≥ μ, and can lie between them for λ < μ. Any p is 0
-        for a worker who is not probed. `price` is None if the minimum rates use up the budget.
+        for a worker who is not probed. `price` is None if the minimum rates use up the budget,
+        but for a crumb of rounding that is worth less than ρ.
 
     Raises
     ------
@@ -113,29 +109,33 @@ def solve(
     >>> best.alpha.round(2), best.p
     (array([3.36, 3.34, 3.3 ]), array([1., 1., 1.]))
     """
-    require_workers(workers)
-    deadline = time.monotonic() + number("time_limit", time_limit)
-    budget, rho = number("budget", budget), tolerance(rho)
+    budget, rho = checked_budget(workers, budget), tolerance(rho)
+    time_limit = number("time_limit", time_limit, unit="s")
     p = None if p is None else workers.each("p", p, PROBABILITY)
     minimum = workers.each("min_rate", min_rate)
     # Doubtful tasks come at the rate αp, so a small fixed p puts saturation further out,
     # up to the α/μ of 1e60 at which the model stops.
     least_p = 1 if p is None else max(float(p[p > 0].min(initial=1)), 1e-42)
     spare = min(spare_budget(minimum, budget), capped_budget(workers, np.inf) / least_p)
-    search = Search(workers, minimum, spare, rho, deadline)
-    if spare == 0:  # only p is left to choose
-        p = Curves.of(workers, search.minimum, p).best_p(np.zeros(len(workers))) * (minimum > 0)
-        total = float(utility(workers, minimum, p).sum())
-        return Allocation(workers, "solve", minimum.copy(), p, total, total * (1 + ROUNDING))
+    search = Search(workers, minimum, p, spare, rho, time.monotonic() + time_limit)
+    if spare <= ROUNDING * budget:  # as 2.1 leaves of three times 0.7
+        best_p = search.curves.best_p(np.zeros(len(workers))) * (minimum > 0)
+        total = float(utility(workers, minimum, best_p).sum())
+        # f is a cubic, g rises and U ≤ α, so ∂U/∂α ≤ 3U/α ≤ 3.
+        bound = total * (1 + ROUNDING) + 3 * spare
+        if bound <= total * (1 + rho):
+            return Allocation(workers, "solve", minimum.copy(), best_p, total, bound)
 
     two_modes = (workers.lam >= workers.mu).all() and (p is None or ((p == 0) | (p == 1)).all())
-    if two_modes:
-        bound = search_modes(search, None if p is None else p == 1)
-    else:
-        bound = search_rates(search, p)
+    bound = (
+        search_modes(search, None if p is None else p == 1) if two_modes else search_rates(search)
+    )
 
     if bound > search.cutoff:
-        _offer_one_alone(search, Curves.of(workers, search.minimum, p))
+        # A search cut short may have missed giving all the spare probes to whoever gains most.
+        extra, v = np.zeros(len(workers)), search.curves.utility
+        extra[(v(extra + spare) - v(extra)).argmax()] = spare
+        search.offer(extra)
         bound = min(bound, ceiling(workers).sum() * (1 + ROUNDING))
     bound, closed = float(max(bound, search.utility)), bool(bound <= search.cutoff)
     if not closed:
@@ -143,11 +143,10 @@ def solve(
         gap = 1 - search.utility / bound
         # Three times the gap leaves room for rounding to one digit, and for a looser proof.
         advice = f" They already meet rho={3 * gap:.1g}." if gap < 0.3 else ""
-        warnings.warn(
+        warn(
             f"solve was stopped by {cause}, with a gap of {gap:.2g} (rho={rho:g}). "
             f"The allocation is feasible and upper_bound is valid.{advice}",
             GapWarning,
-            stacklevel=2,
         )
     alpha = minimum + search.extra
     p = search.p * (alpha > 0)

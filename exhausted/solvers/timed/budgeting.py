@@ -11,7 +11,7 @@ import numpy as np
 
 from exhausted.model.chain import STATES, ceiling
 from exhausted.model.simulation import Policy, Seed, Simulation, play
-from exhausted.model.workers import Floats, Workers, number, require_workers
+from exhausted.model.workers import Floats, Workers, checked_budget, numpy_defaults
 from exhausted.solvers.timed.policy_iteration import TIRED, Plans, WaitGrid, evaluate
 from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
@@ -167,6 +167,7 @@ def _blend(grid: WaitGrid, i: int, ends: list[Plans], probes: float) -> Plans | 
     return between(brentq(excess, 0, 1)) if excess(0) < 0 < excess(1) else None
 
 
+@numpy_defaults
 def schedule(workers: Workers, budget: float) -> Schedule:
     """The best timed probing: from the state just seen, whether to assign and how long to wait.
 
@@ -192,8 +193,7 @@ def schedule(workers: Workers, budget: float) -> Schedule:
     >>> round(timed.utility, 3), round(poisson.utility, 3)
     (1.354, 1.145)
     """
-    require_workers(workers)
-    budget = number("budget", budget)
+    budget = checked_budget(workers, budget)
     if budget == 0:
         return Schedule(workers, ((),) * len(workers), 0.0, 0.0, 0.0)
     # Threads gain nothing on 5 × 5 matrices, and on a busy machine they wait for each other.

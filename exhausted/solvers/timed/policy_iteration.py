@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exhausted.model.chain import AFTER_TASK, STATES, by_task_state, generator
+from exhausted.model.chain import STATES, by_task_state, generator
+from exhausted.model.variance import TIRED
 from exhausted.model.workers import Floats, Workers
 
-TIRED = STATES.index(AFTER_TASK)
 _PER_OCTAVE = 24  # neighbouring waits differ by 3%
 _MAX_BYTES = 3e9
 _MAY_ASSIGN = np.array(by_task_state(1)) > 0
