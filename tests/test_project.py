@@ -81,6 +81,13 @@ def test_the_check_of_layers_sees_every_way_to_import(source):
     assert out_of_reach("model", imported(source, "exhausted.model"))
 
 
+def test_the_verifier_shares_no_code_with_what_it_checks():
+    modules = {name.partition(".")[0] for name in imported_by(ROOT / "exhausted/verify.py")}
+    assert modules - sys.stdlib_module_names == {"numpy", "sympy"}
+    users = [p for p in PACKAGE if any(n.startswith("exhausted.verify") for n in imported_by(p))]
+    assert {module_name(path).split(".")[1] for path in users} == {"commands"}
+
+
 def test_no_modules_import_each_other():
     modules = {module_name(path): path for path in PACKAGE}
     needs = {

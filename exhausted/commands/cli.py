@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from exhausted import __version__
 from exhausted.commands.executing import CELL_TIMEOUT, NotebookError
 from exhausted.tables import printable
 
@@ -56,7 +57,7 @@ def _handout(options: argparse.Namespace) -> int:
 
 def _solve(options: argparse.Namespace) -> int:
     import exhausted
-    from exhausted.files.allocation_formats import WRITERS
+    from exhausted.files.allocation_formats import WRITERS, write_json
     from exhausted.running.parameters import parse
 
     given = {n: value for n in _METHODS["solve"] if (value := getattr(options, n)) is not None}
@@ -71,15 +72,29 @@ def _solve(options: argparse.Namespace) -> int:
         workers = exhausted.read_workers(
             options.file, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet
         )
+        if options.p_s is not None:
+            missing = [w for w in caught if w.category is exhausted.MissingColumnWarning]
+            if not missing:
+                raise ValueError("p_s is given twice: as --p-s and in the file")
+            caught.remove(missing[0])
+            p_s = parse("--p-s", options.p_s)
+            workers = exhausted.Workers(workers.lam, workers.mu, p_s, names=workers.names)
         best = getattr(exhausted, options.method)(workers, options.budget, **given)
     for warning in caught:
         _say(warning.message)
     if options.method == "water_fill" and workers.p_s.any():
         _say("water_fill ignores p_s: its result and its bound hold only for p = 0")
-    if options.format in ("csv", "excel"):
-        _spell_out_what_cannot_be_encoded("utf-8")
-    WRITERS[options.format](best, sys.stdout)
+    if options.format == "json":
+        write_json(best, sys.stdout, options.budget, given.get("min_rate", 0))
+    else:
+        WRITERS[options.format](best, sys.stdout)
     return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from exhausted.verify import SECONDS, report
+
+    return report(options.file, SECONDS if options.time_limit is None else options.time_limit)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -107,10 +122,17 @@ def _say(message: object, *_: object, **__: object) -> None:
     print(f"exhausted: {printable(message)}", file=sys.stderr)
 
 
-def _spell_out_what_cannot_be_encoded(encoding: str | None = None) -> None:
-    """On stdout, as Python does on stderr. A redirect on Windows has no Greek letters."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+def _write_any_letter() -> None:
+    """A file or a pipe gets UTF-8, on Windows too. A terminal spells out what it cannot show."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _path(text: str) -> Path:
+    """A shell leaves the ~ of --out=~/sweep as it is, and Windows' shells leave every one."""
+    return Path(os.path.expanduser(text))
 
 
 def _count(text: str) -> int:
@@ -130,13 +152,14 @@ def _add_timeout(add: _Add) -> None:
 
 
 def _add_solve(add: _Add) -> None:
-    add("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx: lam, mu, optionally p_s, name")
+    add("file", type=_path, metavar="FILE", help="CSV, TSV or xlsx: lam, mu, optionally p_s, name")
     add("--budget", type=float, required=True, metavar="C", help="the total probe rate")
     add(
         "--min-rate",
         metavar="RATES",
         help="for solve: the least probe rate, for all (0.5) or for each worker (0.5,0,1)",
     )
+    add("--p-s", metavar="CHANCES", help="if the file has no p_s: for all (0.7) or for each worker")
     add(
         "--format",
         choices=("table", "csv", "excel", "json"),
@@ -159,9 +182,14 @@ def _add_solve(add: _Add) -> None:
 
 def _add_sweep(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("notebook", metavar="NOTEBOOK", help="a path, or a shipped notebook: workbench, 04, ...")
-    add("grid", type=Path, metavar="GRID.yaml", help="lists under `grid:`, values under `fixed:`")
-    add("--out", type=Path, required=True, metavar="DIR", help="for results.csv and the runs")
+    add(
+        "notebook",
+        type=os.path.expanduser,
+        metavar="NOTEBOOK",
+        help="a path, or a shipped notebook: workbench, 04, ...",
+    )
+    add("grid", type=_path, metavar="GRID.yaml", help="lists under `grid:`, values under `fixed:`")
+    add("--out", type=_path, required=True, metavar="DIR", help="for results.csv and the runs")
     where = command.add_mutually_exclusive_group().add_argument
     where("--jobs", type=_count, metavar="N", help="runs at a time (default: one for each core)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -170,6 +198,7 @@ def _add_sweep(command: argparse.ArgumentParser) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="exhausted", description="A companion to arXiv:2504.01186.")
+    parser.add_argument("--version", action="version", version=f"exhausted {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(run: Callable, help: str, epilog: str | None = None) -> argparse.ArgumentParser:
@@ -178,27 +207,33 @@ def _parser() -> argparse.ArgumentParser:
         return own
 
     add = command(_reproduce, "run every notebook; print the claims").add_argument
-    add("--out", type=Path, default=".", metavar="DIR", help="write DIR/figures (default: .)")
+    add("--out", type=_path, default=".", metavar="DIR", help="write DIR/figures (default: .)")
     add("--jobs", type=_count, metavar="N", help="notebooks at a time (default: one for each core)")
     _add_timeout(add)
 
     lab = command(_lab, "open the notebooks in JupyterLab", "Options after -- go to JupyterLab.")
     add = lab.add_argument
-    add("dir", type=Path, nargs="?", metavar="DIR", help="copy the missing notebooks here first")
+    add("dir", type=_path, nargs="?", metavar="DIR", help="copy the missing notebooks here first")
 
     add = command(_html, "build the notebooks as pages to read offline").add_argument
-    add("--out", type=Path, default="build/html", metavar="DIR", help="default: build/html")
+    add("--out", type=_path, default="build/html", metavar="DIR", help="default: build/html")
 
     add = command(_handout, "write the notebooks without their solutions").add_argument
-    add("dir", type=Path, metavar="DIR", help="no file there is replaced")
+    add("dir", type=_path, metavar="DIR", help="no file there is replaced")
 
     _add_solve(command(_solve, "print the best allocation for a workers file").add_argument)
+
+    statuses = "Exit status: 0 confirmed, 1 false, 2 not a result, 3 not proved."
+    add = command(_verify, "check a result in exact arithmetic", statuses).add_argument
+    add("file", type=_path, metavar="FILE", help="a result.json, or the JSON of `exhausted solve`")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: 600")
+
     _add_sweep(command(_sweep, "run a notebook over a grid of parameters"))
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    _spell_out_what_cannot_be_encoded()
+    _write_any_letter()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     ours = arguments.index("--") if arguments[:1] == ["lab"] and "--" in arguments else None
     options = _parser().parse_args(arguments[:ours])

@@ -3,6 +3,8 @@
 import json
 from typing import TextIO
 
+from numpy.typing import ArrayLike
+
 from exhausted.files import csv_writer
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import Table
@@ -29,12 +31,17 @@ def write_excel(best: Allocation, out: TextIO) -> None:
     write_csv(best, out)
 
 
-def write_json(best: Allocation, out: TextIO) -> None:
+def write_json(
+    best: Allocation, out: TextIO, budget: float | None = None, min_rate: ArrayLike = 0
+) -> None:
+    """With the budget and the minimum rates, it holds all that `exhausted verify` needs."""
     result = {
         "method": best.method,
         "utility": best.utility,
         "upper_bound": best.upper_bound,
         "converged": bool(best.converged),
+        "budget": budget,
+        "min_rate": best.workers.each("min_rate", min_rate).tolist(),
         "workers": [dict(zip(COLUMNS, row, strict=True)) for row in best.rows()],
     }
     print(json.dumps(result, allow_nan=False), file=out)

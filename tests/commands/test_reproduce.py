@@ -42,10 +42,10 @@ def run(tmp_path, monkeypatch):
     return run
 
 
-def test_notebooks_run_side_by_side_and_print_to_any_encoding(run, tmp_path, monkeypatch):
+def test_notebooks_run_side_by_side_and_a_pipe_gets_utf_8(run, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "cp1252"))
     assert run({"01_a": CLAIMS, "workbench": "(out / 'fig1.pdf').touch()"}) == 0
-    assert rb"\u03c0" in printed.getvalue() and b"Figures are in" in printed.getvalue()
+    assert "π".encode() in printed.getvalue() and b"Figures are in" in printed.getvalue()
     assert sorted(os.listdir(tmp_path / "figures")) == ["claims.csv", "fig1.png"]
     assert (tmp_path / "figures/fig1.png").read_text() == "new"
     assert sorted(os.listdir(tmp_path / "build/notebooks")) == ["01_a.ipynb", "workbench.ipynb"]

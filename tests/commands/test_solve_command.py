@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import exhausted as ex
-from exhausted.commands.cli import main
+from exhausted.commands.cli import _parser, main
 from exhausted.model.chain import generator
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "workers.csv"
@@ -137,6 +137,8 @@ def test_the_table_lists_every_worker_or_says_what_does(solve, n, last_line):
         ("lam,mu\n2,1\n3,1\n", "--budget 5 --min-rate 3.5", "7"),
         ("lam,mu\n2,1\n3,1\n", "--budget 5 --min-rate 1,1,1", "min_rate"),
         ("lam,mu\n2,1\n", "--budget 1 --min-rate -1", "min_rate must be"),
+        ("lam,mu,p_s\n2,1,0\n", "--budget 1 --p-s 0.7", "p_s is given twice"),
+        ("lam,mu\n2,1\n", "--budget 1 --p-s 7", "p_s must be between 0 and 1"),
         ("lam,mu\n2,1\n", "", "--budget"),
         ("lam,mu\n2,1\n", "--budget ten", "'ten'"),
         ("lam,mu\n2,1\n", "--budget -1", "budget must be"),
@@ -146,7 +148,7 @@ def test_the_table_lists_every_worker_or_says_what_does(solve, n, last_line):
         ("lam,mu\n2,1\n", "--budget 1 --encoding klingon", "unknown encoding"),
         ("lam,mu\n" + "2,1\n" * 50, "--budget 1 --method exhaustive-search", "too large"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_a_mistake_gets_two_lines_at_most(solve, content, arguments, cause):
     status, out, err = solve(content, *arguments.split())
@@ -174,10 +176,51 @@ def test_water_fill_says_that_it_ignores_p_s(solve):
     assert "ignores p_s" in solve("lam,mu,p_s\n2,1,1\n", "--budget=1", "--method=water_fill")[2]
 
 
-def test_a_terminal_without_greek_still_gets_the_table():
+def test_a_pipe_gets_utf_8_whatever_the_code_page():
     command = [*COMMAND, "solve", EXAMPLE, "--budget", "1"]
-    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert rb"M\xfcller" in out
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "Müller".encode() in out and "λ".encode() in out
+
+
+def test_a_terminal_without_greek_still_gets_the_table(monkeypatch):
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := Terminal(), "ascii"))
+    assert main(["solve", str(EXAMPLE), "--budget", "1"]) == 0
+    assert rb"M\xfcller" in shown.getvalue()
+
+
+@pytest.mark.parametrize(("text", "p_s"), [("0.7", [0.7, 0.7]), ("70%,0.1", [0.7, 0.1])])
+def test_p_s_can_be_given_for_a_file_without_it(solve, text, p_s):
+    options = "--budget", "2", "--format", "json"
+    status, out, err = solve("name,lam,mu\na,2,1\nb,3,1\n", *options, "--p-s", text)
+    assert (status, err) == (0, "")
+    assert out == solve("name,lam,mu,p_s\na,2,1,{}\nb,3,1,{}\n".format(*p_s), *options)[1]
+
+
+def test_the_version_is_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"exhausted {ex.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "paths"),
+    [
+        ("solve ~/x --budget 1", ["file"]),
+        ("verify ~/x", ["file"]),
+        ("sweep ~/x ~/x --out=~/x", ["notebook", "grid", "out"]),
+        ("reproduce --out=~/x", ["out"]),
+        ("html --out=~/x", ["out"]),
+        ("handout ~/x", ["dir"]),
+        ("lab ~/x", ["dir"]),
+    ],
+)
+def test_a_tilde_is_the_home_folder_in_every_path(arguments, paths):
+    options = vars(_parser().parse_args(arguments.split()))
+    assert {Path(options[name]) for name in paths} == {Path.home() / "x"}
 
 
 def test_help_loads_nothing_heavy():

@@ -1,13 +1,10 @@
 """The notebooks, run through `exhausted reproduce` from a folder of their own."""
 
-import ast
 import base64
 import copy
 import csv
-import inspect
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -17,7 +14,6 @@ import pytest
 from PIL import Image
 
 import exhausted as ex
-import verifier
 from exhausted.commands.notebooks import FOLDER, shipped
 from saved_outputs import same_picture, same_text, stale_cells
 
@@ -87,19 +83,6 @@ def test_any_cell_is_safe_to_run_again(path, reproduced):
         for cell in fresh.cells
     ]
     assert stale_cells(nbformat.read(path, 4), fresh) == []
-
-
-def test_the_appendix_shows_the_verifier_that_the_tests_use():
-    def definitions(source):
-        kinds = ast.Assign, ast.FunctionDef
-        return [ast.unparse(node) for node in ast.parse(source).body if isinstance(node, kinds)]
-
-    cells = nbformat.read(FOLDER / "appendix_certified_optimum.ipynb", 4).cells
-    shown = "\n".join(c.source for c in cells if "verifier" in c.metadata.get("tags", []))
-    # The appendix has an f and a g of its own, and tries each function on an example.
-    shown = re.sub(r"\btop\b", "f", re.sub(r"\bbottom\b", "g", shown))
-    shown = [d for d in definitions(shown) if not d.startswith(("dips =", "fig6 ="))]
-    assert shown == definitions(inspect.getsource(verifier))
 
 
 def test_committed_figures_are_fresh(reproduced):

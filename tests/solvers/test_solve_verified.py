@@ -1,77 +1,54 @@
-"""`solve` before the exact verifier, and the verifier itself."""
-
-from dataclasses import replace
+"""`solve` and `water_fill` before the exact verifier."""
 
 import numpy as np
 import pytest
-import sympy as sp
 
 import exhausted as ex
+from chains import solved, stated
+from exhausted.verify import FalseResult, verify
 from peers import fleet, lookalikes, mixed, s_shaped
-from verifier import alpha, never_negative, p, verify
-
-INSIDE = ex.Workers(0.5, 1, 0.1)  # at C = 2 its best p is 0.36
 
 
 @pytest.mark.parametrize(
     ("workers", "budget", "min_rate"),
     [
         (ex.Workers([2.5, 3, 3.5], 1, 0.7), 10, 0),
-        (INSIDE, 2, 0),
-        (fleet(5), 5, 0),
+        (ex.Workers(0.5, 1, 0.1), 2, 0),  # its best p is 0.36
         (fleet(5), 0.1, 0),  # some are left out
-        (mixed(3), 3, 0),
+        (fleet(3), 0.3, 0.1),  # the minimum rates pass the budget by their rounding
+        (fleet(3), 1e15, 0),
+        (fleet(3), 1e-300, 0),
+        (mixed(6), 6, 0),
         (ex.Workers([2, 9, 6], [1, 1, 4], [0.7, 0.3, 0.1]), 3, 0.8),
+        (ex.Workers([1, 2, 2, 2], [7, 7, 9, 8], 0.1), 76, 0.95),
+        (ex.Workers([2e3, 0.002, 300], [0.003, 1.3, 0.008], [0, 0, 0.7]), 7e7, 0),  # p is tiny
+        (lookalikes(2, 0), 4, 0),  # these three need branching
+        (lookalikes(3, 1e-3), 6, 0),
+        (s_shaped(10, 0), 4, 0),
     ],
 )
-def test_the_bound_is_confirmed_and_one_that_is_too_low_is_not(workers, budget, min_rate):
-    result = ex.solve(workers, budget, 1e-9, min_rate=min_rate)
-    assert verify(workers, budget, result, min_rate)
-    too_low = replace(result, upper_bound=result.utility * (1 - 1e-12))
-    assert not verify(workers, budget, too_low, min_rate)
+def test_the_result_is_confirmed_and_a_bound_just_under_it_is_not(workers, budget, min_rate):
+    result = solved(workers, budget, min_rate)
+    assert verify(result).startswith("Confirmed")
+    with pytest.raises(FalseResult, match="upper_bound"):
+        verify(result | {"upper_bound": result["utility"] * (1 - 2e-9)})
 
 
-@pytest.mark.parametrize(("workers", "budget"), [(lookalikes(2, 0), 4), (s_shaped(2, 0), 1)])
-def test_a_result_that_needed_branching_cannot_be_confirmed(workers, budget):
-    result = ex.solve(workers, budget)
-    assert not verify(workers, budget, result)
-    assert verify(workers, budget, replace(result, upper_bound=result.utility * 2))
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_system_is_confirmed(seed):
+    rng = np.random.default_rng(seed)
+    mu = 10 ** rng.uniform(-1, 1, 4)
+    workers = ex.Workers(mu * 10 ** rng.uniform(-1.5, 1.5, 4), mu, rng.uniform(0, 0.6, 4))
+    budget = 10 ** rng.uniform(-1, 2)
+    minimums = rng.uniform(0, budget / 4, 4) * (seed % 2)
+    assert verify(solved(workers, budget, minimums)).startswith("Confirmed")
 
 
-@pytest.mark.parametrize("fixed", [0, 1, 0.3])
-def test_a_bound_that_another_p_beats_is_not_confirmed(fixed):
-    assert not verify(INSIDE, 2, ex.solve(INSIDE, 2, p=fixed))
-
-
-def test_a_bound_that_rests_on_minimum_rates_is_not_confirmed_without_them():
-    assert not verify(fleet(5), 1, ex.solve(fleet(5), 1, min_rate=0.19))
-    assert not verify(fleet(4), 1, ex.solve(fleet(4), 1, min_rate=0.25))
-
-
-@pytest.mark.parametrize("price", [None, 0, -1, 1e-3, 1])
-def test_no_price_passes_off_a_poor_allocation(price):
-    workers, rates = fleet(2), np.array([0.1, 1.9])
-    poor = ex.utility(workers, rates).sum()
-    assert not verify(workers, 2, ex.Allocation(workers, "", rates, np.zeros(2), poor, poor, price))
-
-
-@pytest.mark.parametrize("centre", [sp.Rational(1, 10**9), 1, sp.Rational(7, 3), 10**9])
-@pytest.mark.parametrize("depth", [sp.Rational(1, 10**20), -sp.Rational(1, 10**20)])
-def test_a_tiny_dip_is_found_wherever_it_lies(centre, depth):
-    for at in 0, sp.Rational(1, 3), 1:
-        bowl = (alpha - centre) ** 2 + (p - at) ** 2 - depth
-        assert never_negative(sp.Poly(bowl, p, alpha)) == (depth < 0)
-
-
-@pytest.mark.parametrize("H", [1 - alpha * p * (1 - p), -1 - alpha - p**2])
-def test_a_dip_that_never_ends_is_found(H):
-    assert not never_negative(sp.Poly(H, p, alpha))
-
-
-def test_the_workers_share_the_slack():
-    """Twins who are given nothing have no surplus, so the slack must make up for that of both."""
-    twins = ex.Workers([2, 2], 1, 0.7)
-    best = ex.solve(twins, 2)
-    for factor in 0.999, 1.001:
-        idle = replace(best, alpha=np.zeros(2), upper_bound=factor * best.utility)
-        assert verify(twins, 2, idle) == (factor > 1)
+@pytest.mark.parametrize("budget", [0, 0.1, 5])
+def test_water_filling_is_confirmed_for_p_0_alone(budget):
+    result = stated(ex.water_fill(mixed(5), budget), budget)
+    if budget:
+        with pytest.raises(FalseResult, match="upper_bound"):
+            verify(result)
+    del result["parameters"]["p_s"]
+    assert "p = 0 alone" in verify(result)
