@@ -22,18 +22,20 @@ An answer is either the whole cell, or a list of edits (old, new, old, new, ...)
 that the notebook prints. Each old text must occur there exactly once. That solution is tried too.
 An endless answer gets a tenth of a second here, so list only those that would outlast any limit.
 
-An answer sees the names that a reader of the handout has after Run All. To be quick, the cells run
-in this process and without their bare expressions, such as `show_picture()`. So a check cell must
-not depend on the side effect of one, and must end with its call of `check`.
+An answer sees the names that a reader of the handout has after Run All. To be quick, only the
+statements that assign a name which is needed are run, in this process. So a check cell must not
+depend on the side effect of another, such as `rows.append(row)`, and must end with its `check`.
 """
 
 import ast
 import re
+import symtable
 import tomllib
 from functools import cache
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 
 from exhausted.commands.notebooks import shipped
@@ -70,34 +72,72 @@ def run(statements, names):
     exec(compile(ast.Module(statements, []), "<cell>", "exec"), names)
 
 
+def global_names(source):
+    """The names that some code assigns, and those that it looks up, outside any function's own."""
+    top = symtable.symtable(source, "<cell>", "exec")
+    tables, read = [top], set()
+    for table in tables:
+        tables += table.get_children()
+        read |= {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
+    return {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}, read
+
+
 @cache
 def names_after_run_all(name):
-    names = {"__name__": "__main__"}
-    for cell in NOTEBOOKS[name].cells:
-        if cell.cell_type == "code" and "solution" not in tags(cell):
-            run([s for s in ast.parse(cell.source).body if not isinstance(s, ast.Expr)], names)
+    """As many of them as the notebook's checks and answers need."""
+    tried = [printed_solution(name, function) for function in exercises(name)]
+    tried += [
+        source_of(name, function, answer)
+        for function, kinds in ANSWERS[name].items()
+        for answers in kinds.values()
+        for answer in answers.values()
+    ]
+    tried += [cell.source for cell in NOTEBOOKS[name].cells if "check" in tags(cell)]
+    wanted, needed = global_names("\n".join(tried))[1], []
+    handout = [
+        c for c in NOTEBOOKS[name].cells if c.cell_type == "code" and "solution" not in tags(c)
+    ]
+    for statement in reversed([s for cell in handout for s in ast.parse(cell.source).body]):
+        assigned, read = global_names(ast.unparse(statement))
+        if assigned & wanted:
+            wanted, needed = wanted | read, [statement, *needed]
+    run(needed, names := {"__name__": "__main__"})
     return names
 
 
-def edited(source, edits):
-    for old, new in zip(edits[::2], edits[1::2], strict=True):
+def source_of(name, function, answer):
+    if isinstance(answer, str):
+        return answer
+    source = printed_solution(name, function)
+    for old, new in zip(answer[::2], answer[1::2], strict=True):
         assert source.count(old) == 1, f"{old!r} is not in the solution exactly once"
         source = source.replace(old, new)
     return source
 
 
-def feedback_on(name, function, answer, seconds=120):
-    if isinstance(answer, list):
-        answer = edited(printed_solution(name, function), answer)
-    names = dict(names_after_run_all(name))
-    del names[function]  # an answer under a misspelt name must not leave the blank to be judged
-    run(ast.parse(answer).body, names)
+def run_check(name, function, names, stand_in):
+    """What the exercise's check cell gives, with `stand_in` in the place of `check`."""
     check_cell = next(cell for cell in exercises(name)[function] if "check" in tags(cell))
     *preparation, call = ast.parse(check_cell.source).body
     run(preparation, names)
-    # The reader's time limit would make a verdict depend on how busy this machine is.
-    names["check"] = lambda *given, **options: check(*given, **options | {"seconds": seconds})
-    return eval(ast.unparse(call), names)
+    return eval(ast.unparse(call), names | {"check": stand_in})
+
+
+def feedback_on(name, function, answer, seconds=120):
+    names = dict(names_after_run_all(name))
+    del names[function]  # an answer under a misspelt name must not leave the blank to be judged
+    run(ast.parse(source_of(name, function, answer)).body, names)
+
+    def judge(*given, **options):
+        # The reader's time limit would make a verdict depend on how busy this machine is.
+        return check(*given, **options | {"seconds": seconds})
+
+    return run_check(name, function, names, judge)
+
+
+each_exercise = pytest.mark.parametrize(
+    ("name", "function"), [(n, f) for n in NOTEBOOKS for f in exercises(n)]
+)
 
 
 def each_answer(kind):
@@ -119,10 +159,20 @@ def test_every_coding_exercise_has_answers_to_try(name):
         assert len(kinds["right"]) >= 1 and len(kinds["wrong"]) >= 3, function
 
 
-@pytest.mark.parametrize(("name", "function"), [(n, f) for n in NOTEBOOKS for f in exercises(n)])
+@each_exercise
 def test_the_printed_solution_passes(name, function):
     feedback = feedback_on(name, function, printed_solution(name, function))
     assert feedback, feedback
+
+
+@each_exercise
+def test_no_check_shows_a_number_that_the_solution_finds(name, function):
+    cases = run_check(name, function, dict(names_after_run_all(name)), lambda _, cases, **__: cases)
+    shown = np.concatenate([np.ravel(expected) for _, expected in cases]).astype(float)
+    solution = next(c.source for c in exercises(name)[function] if "solution" in tags(c))
+    prose = re.sub(r"```.*?```", "", solution, flags=re.S)
+    for found, places in re.findall(r"(\d+\.(\d{2,}))", prose):
+        assert float(found) not in shown.round(len(places)), found
 
 
 @each_answer("right")
