@@ -3,12 +3,13 @@
 import os
 import re
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 from bs4 import BeautifulSoup
-from nbconvert.filters.markdown_mistune import markdown2html_mistune
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
 from exhausted.tables import printable
@@ -30,21 +31,22 @@ def read_notebook(path: Path) -> NotebookNode:
         raise ValueError(f"{path} is not a readable notebook: {printable(error):.200}") from None
 
 
-def with_pasted_pictures(cell: NotebookNode) -> str:
-    """A Markdown cell's text, with each pasted picture written out. nbconvert finds only some."""
-    text = cell.source
-    for name, forms in cell.get("attachments", {}).items():
+def markdown_as_html(text: str, pasted: Mapping[str, Mapping[str, str]] | None = None) -> str:
+    """nbconvert would find a `pasted` picture only in Markdown's own syntax, under a plain name."""
+    for name, forms in (pasted or {}).items():
+        address = f"attachment:({re.escape(name)}|{re.escape(quote(name))})(?=[\\s\"')>]|$)"
         for kind, content in forms.items():
-            address = f"attachment:({re.escape(name)}|{re.escape(quote(name))})(?=[\\s\"')>]|$)"
             text = re.sub(address, f"data:{kind};base64,{''.join(content.split())}", text)
-    return re.sub(r"(?<=[(\"'<])attachment:", "", text)  # a lost one is then a missing file
+    text = re.sub(r"(?<=[(\"'<])attachment:", "", text)  # a lost one is then a missing file
+    return MarkdownWithMath(IPythonRenderer(escape=False, exclude_anchor_links=True)).render(text)
 
 
 def linked_pictures(path: Path, notebook: NotebookNode) -> dict[str, bytes]:
     """The files that its Markdown cells show, by their paths from its folder."""
-    cells = (with_pasted_pictures(c) for c in notebook.cells if c.cell_type == "markdown")
     html = "".join(
-        markdown2html_mistune(text) for text in cells if re.search(r"(?i)!\[|<img", text)
+        markdown_as_html(cell.source, cell.get("attachments"))
+        for cell in notebook.cells
+        if cell.cell_type == "markdown" and re.search(r"(?i)!\[|<img", cell.source)
     )
     files = {}
     for picture in BeautifulSoup(html, "html.parser").select("img[src]"):

@@ -9,6 +9,7 @@ import nbformat
 import pytest
 from nbformat import v4
 
+import illustrated
 from exhausted.commands import handout
 from exhausted.commands.cli import main
 from exhausted.commands.executing import execute
@@ -67,6 +68,53 @@ def test_a_handout_runs_to_its_end_unanswered(written, tmp_path):
         c for c in nbformat.read(tmp_path / "run.ipynb", 4).cells if "check" in c.metadata.tags
     ]
     assert checks and all("Your turn" in cell.outputs[-1].data["text/plain"] for cell in checks)
+
+
+def test_the_pictures_go_with_their_notebook_but_for_those_of_solutions(lesson, tmp_path):
+    cell, _ = illustrated.cell(tmp_path)
+    solution = v4.new_markdown_cell("![a](answer.png)", metadata={"tags": ["solution"]})
+    (tmp_path / "answer.png").write_bytes(illustrated.png(9))
+    nbformat.write(v4.new_notebook(cells=[cell, solution]), tmp_path / lesson.name)
+    handout.write_handout(lesson.parent)
+    assert nbformat.read(lesson, 4).cells == [cell]  # with its pasted pictures
+    found = {p.relative_to(lesson.parent).as_posix() for p in lesson.parent.rglob("*.*")}
+    assert found == {lesson.name, *illustrated.FILES}
+    for name in illustrated.FILES:
+        assert (lesson.parent / name).read_bytes() == (tmp_path / name).read_bytes()
+
+
+def test_a_picture_outside_the_notebooks_folder_is_named_and_not_copied(tmp_path, monkeypatch):
+    (tmp_path / "up.png").write_bytes(illustrated.png(9))
+    (path := tmp_path / "course" / "1.ipynb").parent.mkdir()
+    nbformat.write(v4.new_notebook(cells=[v4.new_markdown_cell("![a](../up.png)")]), path)
+    monkeypatch.setattr(handout, "shipped", lambda: [path])
+    with pytest.warns(UserWarning, match="'../up.png' of 1.ipynb is left out"):
+        handout.write_handout(tmp_path / "weeks" / "1")
+    assert [p.name for p in (tmp_path / "weeks").rglob("*.*")] == ["1.ipynb"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b'{\r\n "cells": [\r\n<<<<<<< HEAD\r\n', "has the marks of a merge conflict in line 3"),
+        *((bad, "is not a readable notebook") for bad in (b"", b"[]", b"{}", b"\xff", b'{"a"')),
+    ],
+)
+def test_a_broken_notebook_is_named_before_anything_is_written(
+    lesson, tmp_path, monkeypatch, capsys, content, message
+):
+    (broken := tmp_path / "broken.ipynb").write_bytes(content)
+    monkeypatch.setattr(handout, "shipped", lambda: [tmp_path / lesson.name, broken])
+    assert main(["handout", str(lesson.parent)]) == 1
+    assert f"{broken} {message}" in capsys.readouterr().err
+    assert not list(lesson.parent.iterdir())
+
+
+def test_a_conflict_inside_a_cell_is_pointed_out(lesson, tmp_path):
+    cell = v4.new_code_cell("<<<<<<< local\nC = 2\n=======\nC = 3\n>>>>>>> remote")
+    nbformat.write(v4.new_notebook(cells=[cell]), tmp_path / lesson.name)
+    with pytest.warns(UserWarning, match="lesson.ipynb has the marks of a merge conflict"):
+        handout.write_handout(lesson.parent)
 
 
 def test_the_report_tells_written_from_kept(lesson):

@@ -1,11 +1,17 @@
-"""The offline pages in a real Chromium. Screenshots go to build/screenshots."""
+"""The offline pages in a real Chromium. Screenshots go to build/screenshots.
+
+Only the tests named "shipped" use the real pages, which are built once. The rest use stand-ins.
+"""
 
 import base64
 import io
+import json
 import re
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -18,15 +24,25 @@ from nbformat import v4
 from PIL import Image
 from playwright.sync_api import expect
 
+import illustrated
 from exhausted.commands.cli import main
 from exhausted.commands.notebooks import shipped
-from exhausted.commands.pages import build, folder
+from exhausted.commands.pages import build, folder, frames
 from exhausted.commands.pages.links import PAPER
 from exhausted.views.widgets import rebuild
 
 SCREENSHOTS = Path(__file__).parents[2] / "build/screenshots"
+SIMPLICES = {"figure": "simplices"}
 PHONE = {"width": 375, "height": 667}
 each_notebook = pytest.mark.parametrize("notebook", shipped(), ids=lambda path: path.stem)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _draw_in_this_process():
+    """Starting the processes costs more than these few frames. The test of a script starts them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(frames, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -34,12 +50,17 @@ def site(tmp_path_factory):
     return build.build_pages(tmp_path_factory.mktemp("site") / "week #1", stops=2).parent
 
 
+@pytest.fixture(scope="module")
+def pages(site):
+    return {path.name: _parsed(path) for path in site.glob("*.html")}
+
+
 @pytest.fixture
-def visit(browser, site):
-    """Open a notebook's page on a phone with no network. Any error or request fails the test."""
+def visit(browser):
+    """Open a page on a phone with no network. Any error or request fails the test."""
     contexts, troubles = [], []
 
-    def visit(notebook, scripts=True):
+    def visit(path, scripts=True):
         contexts.append(
             browser.new_context(offline=True, viewport=PHONE, java_script_enabled=scripts)
         )
@@ -48,7 +69,7 @@ def visit(browser, site):
         page.on("pageerror", lambda error: troubles.append(error))
         if scripts:
             page.on("requestfailed", lambda request: troubles.append(request.url))
-        page.goto((site / f"{notebook.stem}.html").as_uri())
+        page.goto(path.as_uri())
         if scripts:
             page.evaluate("MathJax.startup.promise")
         return page
@@ -104,7 +125,8 @@ def _live_cell(description):
 
 def _assert_shows(figure, frame):
     picture = figure.locator("img")
-    expect(figure.get_by_role("status")).to_have_text(frame.text)
+    expect(figure).to_have_attribute("data-picture", "shown")
+    expect(figure.locator("[role=status]")).to_have_text(frame.text)
     expect(picture).to_have_attribute("alt", frame.alt)
     shown = _file(picture.evaluate("image => image.decode().then(() => image.currentSrc)"))
     # The palette shifts a colour a little. A line that had moved would differ by 100 or more.
@@ -112,28 +134,43 @@ def _assert_shows(figure, frame):
 
 
 def _assert_follows_the_keyboard(page, figure, live):
-    """Take each slider to its other stop, and compare with the live figure's own controls."""
+    """Take each slider to its other stop, and compare with a live figure of its own."""
     _assert_shows(figure, start := live.frame())
+    values = {}
     height = figure.bounding_box()["height"]
-    assert figure.get_by_role("slider").count() == len(live.page_sliders)
-    for name, slider in live.page_sliders.items():
-        control = figure.get_by_role("slider", name=f"{slider.label}, {slider.meaning}", exact=True)
+    controls = figure.locator("input[type=range]").all()
+    for control, (name, slider) in zip(controls, live.page_sliders.items(), strict=True):
+        expect(control).to_have_accessible_name(f"{slider.label}, {slider.meaning}")
         control.press("ArrowRight" if control.input_value() == "0" else "ArrowLeft")
         shown = control.get_attribute("aria-valuetext")
         assert control.locator("..").locator(".value").text_content() == shown
         (stop,) = (stop for stop in slider.stops if f"{stop:g}" == shown)
         assert stop != slider.value
-        live.controls[name].value = stop
-        _assert_shows(figure, live.shown)
+        values[name] = stop
+        _assert_shows(figure, live.frame(**values))
         assert figure.bounding_box()["height"] == pytest.approx(height, abs=0.01)
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")  # Reset
     _assert_shows(figure, start)
 
 
+def _assert_prints_the_questions_and_the_opened_solution(page):
+    page.get_by_text("Solution 2", exact=True).click()
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 640, "height": 900})  # A4 within its margins
+    text = page.locator("body").inner_text()
+    assert "Exercise 1" in text
+    assert re.findall(r"Solution \d", text) == ["Solution 2"]
+    assert "Contents" not in text and "←" not in text and page.locator("input:visible").count() == 0
+    assert "Loading" not in text
+    hint = page.locator(".exercise details > p").first
+    assert hint.evaluate("hint => hint.checkVisibility()")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 640
+
+
 @each_notebook
-def test_a_page_works_offline_on_a_phone(visit, notebook):
-    page = visit(notebook)
+def test_a_shipped_page_works_offline_on_a_phone(visit, site, notebook):
+    page = visit(site / f"{notebook.stem}.html")
     assert page.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count() == 0
     assert page.locator("details[open]").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
@@ -145,6 +182,8 @@ def test_a_page_works_offline_on_a_phone(visit, notebook):
     figures = page.locator("figure.live").all()
     for figure, description in zip(figures, _descriptions(notebook), strict=True):
         _assert_follows_the_keyboard(page, figure, rebuild(description))
+    if notebook.name.startswith("03"):
+        _assert_prints_the_questions_and_the_opened_solution(page)
 
     page.evaluate(
         "document.querySelectorAll('pre, mjx-container, script').forEach(e => e.remove())"
@@ -154,8 +193,8 @@ def test_a_page_works_offline_on_a_phone(visit, notebook):
 
 
 @each_notebook
-def test_a_page_has_every_live_figure_and_says_what_needs_jupyterlab(site, notebook):
-    page, cells = _parsed(site / f"{notebook.stem}.html"), nbformat.read(notebook, 4).cells
+def test_a_shipped_page_has_every_live_figure_and_says_what_needs_jupyterlab(pages, notebook):
+    page, cells = pages[f"{notebook.stem}.html"], nbformat.read(notebook, 4).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
     assert len(page.select("figure.live")) == len(re.findall(r"\b(widgets\.\w+|explore)\(", code))
     answers = [cell for cell in cells if "answer" in cell.metadata.get("tags", [])]
@@ -163,51 +202,101 @@ def test_a_page_has_every_live_figure_and_says_what_needs_jupyterlab(site, noteb
     assert "The code here is only to read" in page.text
 
 
-def test_every_link_leads_somewhere(site):
-    pages = {path.name: _parsed(path) for path in site.glob("*.html")}
-    ids = {name: [tag["id"] for tag in page.select("[id]")] for name, page in pages.items()}
+def test_every_link_of_the_shipped_pages_leads_somewhere(site, pages):
+    ids = {name: [tag["id"] for tag in page.find_all(id=True)] for name, page in pages.items()}
     assert pages.keys() == {"index.html", *(f"{notebook.stem}.html" for notebook in shipped())}
     for name, page in pages.items():
-        addresses = {link["href"] for link in page.select("a")}
+        addresses = {link["href"] for link in page.find_all("a")}
         assert PAPER in addresses
+        assert {link["href"] for link in page.nav.find_all("a")} >= pages.keys() - {"index.html"}
         for link in map(urlparse, addresses):
             if not link.scheme:
                 assert (site / (link.path or name)).is_file(), (name, link)
                 assert not link.fragment or ids[link.path or name].count(link.fragment) == 1, link
 
 
-def test_a_reader_opens_the_contents_follows_a_link_and_saves_the_notebook(visit, site):
-    page, notebook = visit(shipped()[0]), shipped()[1]
+def test_a_reader_opens_the_contents_follows_a_link_and_saves_the_notebook(
+    build_from, visit, tmp_path
+):
+    build_from([], ['λ, "</script>" and \\n'])
+    page, notebook = visit(tmp_path / "out/index.html"), tmp_path / "2.ipynb"
     page.get_by_text("Contents").press("Enter")
-    page.get_by_role("navigation").get_by_role("link", name="2. ").click()
-    page.wait_for_url(f"**/{notebook.stem}.html")
+    page.get_by_role("navigation").get_by_role("link").last.click()
+    page.wait_for_url("**/2.html")
     with page.expect_download() as download:
         page.get_by_role("link", name=notebook.name).first.click()
     assert download.value.suggested_filename == notebook.name
     assert download.value.path().read_bytes() == notebook.read_bytes()
-    assert (site / notebook.name).read_bytes() == notebook.read_bytes()
+    assert (tmp_path / "out" / notebook.name).read_bytes() == notebook.read_bytes()
 
 
-def test_without_javascript_a_live_figure_is_a_picture_with_its_numbers(visit):
-    page = visit(shipped()[2], scripts=False)
-    figure, frame = page.locator("figure.live").first, rebuild({"figure": "water_level"}).frame()
+def test_without_javascript_a_live_figure_is_a_picture_with_its_numbers(
+    build_from, visit, tmp_path
+):
+    build_from([_live_cell(SIMPLICES)], stops=1)
+    page = visit(tmp_path / "out/1.html", scripts=False)
+    figure, frame = page.locator("figure.live"), rebuild(SIMPLICES).frame()
     expect(figure.get_by_role("img", name=frame.alt)).to_be_visible()
     expect(figure).to_contain_text(frame.text)
     assert page.get_by_role("slider").count() == page.get_by_role("button").count() == 0
-    assert "JavaScript is off" in page.locator("main").inner_text()
+    text = page.locator("main").inner_text()
+    assert "JavaScript is off" in text and not re.search("Loading|loaded", text)
 
 
-def test_print_has_the_questions_and_only_the_solutions_that_were_opened(visit):
-    page = visit(shipped()[2])
-    page.get_by_text("Solution 2", exact=True).click()
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": 640, "height": 900})  # A4 within its margins
-    text = page.locator("body").inner_text()
-    assert "Exercise 1" in text and re.findall(r"Solution \d", text) == ["Solution 2"]
-    assert "Contents" not in text and "←" not in text and page.get_by_role("slider").count() == 0
-    hint = page.locator(".exercise details > p").first
-    assert hint.evaluate("hint => hint.checkVisibility()")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 640
+def test_on_a_poor_connection_a_slider_never_stands_over_another_picture(
+    build_from, browser, tmp_path
+):
+    (parsed,) = build_from([_live_cell(SIMPLICES)], stops=4)
+    described = json.loads(parsed.figure.script.string)
+    drawn, start = described["frames"], described["sliders"][0]["start"]
+    moved, late, lost = (i for i in range(4) if i != start)
+    held = {}
+
+    def move_to(stop):
+        page.locator("input").fill(str(stop))
+
+    def answer(name):
+        """The request for a file, once the page has made it."""
+        while name not in held:
+            assert time.monotonic() < deadline, f"{name} was never asked for"
+            page.wait_for_timeout(10)
+        return held.pop(name)
+
+    def assert_state(stop, words=None):
+        expect(page.get_by_role("status")).to_have_text(drawn[stop]["text"])
+        expect(page.locator(".value")).to_have_text(described["sliders"][0]["stops"][stop])
+        expect(page.locator(".picture p:visible")).to_contain_text([words] if words else [])
+        if not words:
+            expect(page.locator("img")).to_have_attribute("src", drawn[stop]["src"])
+            expect(page.locator("img")).to_be_visible()
+
+    deadline = time.monotonic() + 120
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        for name in "sliders.js", drawn[late]["src"], drawn[lost]["src"]:
+            page.route(f"**/{name}", lambda route, _, name=name: held.update({name: route}))
+        page.goto((tmp_path / "out/1.html").as_uri(), wait_until="commit")
+        move_to(moved)
+        answer("sliders.js").continue_()
+        assert_state(moved)
+
+        move_to(late)
+        assert_state(late, "Loading")
+        move_to(lost)
+        assert_state(lost, "Loading")
+        answer(drawn[lost]["src"]).abort()
+        assert_state(lost, "could not be loaded")
+        with page.expect_event("requestfinished"):
+            answer(drawn[late]["src"]).continue_()  # after its turn, so it must change nothing
+        page.wait_for_timeout(200)
+        assert_state(lost, "could not be loaded")
+        expect(page.locator("img")).to_be_hidden()
+
+        move_to(start)
+        assert_state(start)
+        move_to(lost)  # another try
+        answer(drawn[lost]["src"]).continue_()
+        assert_state(lost)
 
 
 def test_mentions_lead_to_what_they_name(build_from):
@@ -219,6 +308,7 @@ def test_mentions_lead_to_what_they_name(build_from):
         "See exercise 1 of the last notebook.": ["1.html#exercise-1"],
         "([notebook 1](1.ipynb), exercise 2)": ["1.html", "1.html#exercise-2"],
         "[exercise 2 of notebook 1](1.ipynb#Exercises)": ["1.html#exercise-2"],
+        "[a cell](1.ipynb#cell-id=My_cell)": ["1.html#cell-id-my-cell"],
         "[there](1.ipynb#Balance:-equations-(1)-to-(5))": ["1.html#balance-equations-1-to-5"],
         "Theorem 1, Fig. 5, and Theorem 1 again": ["1.html#theorem-1", "1.html#fig-5-risk"],
         "By (3) and (6).": ["1.html#balance-equations-1-to-5", "1.html#equation-6"],
@@ -226,24 +316,23 @@ def test_mentions_lead_to_what_they_name(build_from):
         "Not exercise 7, notebook 9, f(3), $2 (3)$ or `Fig. 5`.": [],
     }
     first = ["## Balance: equations (1) to (5)", r"$$U \quad \text{(6)}$$", "> **Theorem 1.** So."]
-    _, page = build_from(
+    first.append(v4.new_markdown_cell("Decided here.", id="My_cell"))
+    before, page = build_from(
         [*first, "## Fig. 5: risk", *exercises], [*mentions, "## Your system", *exercises]
     )
     found = [[link["href"] for link in cell.select("a")] for cell in page.select(".prose")]
     assert dict(zip(mentions, found[1:], strict=False)) == mentions
+    assert before.find(id="cell-id-my-cell").text.strip() == "Decided here."
 
 
-def test_a_workers_name_stays_text(build_from, browser, tmp_path):
+def test_a_workers_name_stays_text(build_from, visit, tmp_path):
     team = {"figure": "explore", "lam": [2, 3], "mu": 1, "p_s": 0.5, "budget": 2, "min_rate": 0}
     team["names"] = ['</script>"<b>', "$x$ & Fig. 5"]
     build_from([_live_cell(team)], stops=2)
-    with browser.new_context(offline=True) as context:
-        page = context.new_page()
-        page.goto((tmp_path / "out/1.html").as_uri())
-        page.evaluate("MathJax.startup.promise")
-        _assert_follows_the_keyboard(page, page.locator("figure"), rebuild(team))
-        assert "</script>" in page.get_by_role("status").text_content()
-        assert page.locator("figcaption b, mjx-container").count() == 0
+    page = visit(tmp_path / "out/1.html")
+    _assert_follows_the_keyboard(page, page.locator("figure"), rebuild(team))
+    assert "</script>" in page.get_by_role("status").text_content()
+    assert page.locator("figcaption b, mjx-container").count() == 0
 
 
 def test_a_figure_saved_from_jupyterlab_stays_still_and_the_builder_says_so(build_from):
@@ -273,7 +362,7 @@ def test_stripped_outputs_are_refused_before_anything_is_written(
     assert not (tmp_path / "out").exists()
 
 
-def test_a_readers_pictures_show_in_every_format(build_from, browser, tmp_path):
+def test_a_readers_pictures_show_in_every_format(build_from, visit, tmp_path):
     svg = '<svg xmlns="http://www.w3.org/2000/svg" width="30" height="9"><text>λ</text></svg>'
     bundles = [{"image/svg+xml": svg}]
     for width, kind in enumerate(["png", "jpeg", "gif", "webp"], 31):
@@ -286,12 +375,38 @@ def test_a_readers_pictures_show_in_every_format(build_from, browser, tmp_path):
     outputs.append(v4.new_output("execute_result", bundles[2], metadata=about))
     (parsed,) = build_from([_shown(*outputs)])
     assert "None" not in str(parsed.main)
-    with browser.new_context(offline=True) as context:
-        page = context.new_page()
-        page.goto((tmp_path / "out/1.html").as_uri())
-        images = page.evaluate("[...document.images].map(i => [i.alt, i.naturalWidth, i.width])")
+    page = visit(tmp_path / "out/1.html")
+    images = page.evaluate("[...document.images].map(i => [i.alt, i.naturalWidth, i.width])")
     plain = [["A picture without a description", width, width] for width in range(30, 36)]
     assert images == [*plain, ['"Red" <b>', 32, 64]]
+
+
+def test_linked_and_pasted_pictures_show(build_from, visit, tmp_path):
+    cell, widths = illustrated.cell(tmp_path)
+    build_from([cell])
+    shutil.move(tmp_path / "out", elsewhere := tmp_path / "far" / "away")
+    page = visit(elsewhere / "1.html")
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth)") == widths
+
+
+@pytest.mark.parametrize("address", ["lost.png", "attachment:lost.png", "../lost.png"])
+def test_a_picture_that_cannot_be_had_is_named(build_from, address):
+    with pytest.warns(UserWarning, match="lost.png' of 1.ipynb is left out"):
+        build_from([f"![a]({address})"])
+
+
+def test_a_notebook_with_a_merge_conflict_is_named(build_from, tmp_path):
+    build_from([], ["Ours."])
+    (path := tmp_path / "2.ipynb").write_bytes(b"{\n<<<<<<< HEAD\n" + path.read_bytes()[2:])
+    with pytest.raises(ValueError, match=r"2\.ipynb has the marks of a merge conflict in line 2"):
+        build.build_pages(tmp_path / "new")
+    assert not (tmp_path / "new").exists()
+
+
+def test_a_notebook_without_a_title_takes_its_files_name(tmp_path, monkeypatch):
+    nbformat.write(v4.new_notebook(), path := tmp_path / "bare.ipynb")
+    monkeypatch.setattr(build, "shipped", lambda: [path])
+    assert _parsed(build.build_pages(tmp_path / "out")).title.text == "bare · exhausted"
 
 
 def test_a_terminals_codes_are_not_shown_as_text(build_from):
@@ -311,12 +426,13 @@ def test_a_terminals_codes_are_not_shown_as_text(build_from):
 
 
 def test_a_script_without_a_main_guard_builds_pages_and_forks_nothing(tmp_path):
-    cells = [v4.new_markdown_cell("# T"), _live_cell({"figure": "simplices"})]
+    cells = [v4.new_markdown_cell("# T"), _live_cell(SIMPLICES)]
     nbformat.write(v4.new_notebook(cells=cells), tmp_path / "1.ipynb")
     (tmp_path / "script.py").write_text(
         "import os, pathlib\n"
         "from exhausted.commands.pages import build\n"
-        "os.register_at_fork(before=lambda: print('forked'))\n"
+        "if hasattr(os, 'register_at_fork'):  # Windows cannot fork\n"
+        "    os.register_at_fork(before=lambda: print('forked'))\n"
         "build.shipped = lambda: [pathlib.Path('1.ipynb')]\n"
         "print(build.build_pages(pathlib.Path('out'), stops=1).name)\n"
     )
@@ -330,22 +446,22 @@ def test_a_page_that_was_moved_and_linked_is_rebuilt_where_it_lies(build_from, t
     link = tmp_path / "out/1.html"
     link.symlink_to(link.rename(tmp_path / "moved.html"))
     build_from(["New words."])
-    assert link.is_symlink() and "New words." in (tmp_path / "moved.html").read_text()
+    assert link.is_symlink() and "New words." in (tmp_path / "moved.html").read_text("utf-8")
 
 
 def test_a_rebuild_removes_stale_frames_and_nothing_of_the_users(build_from, tmp_path, capsys):
     out = tmp_path / "out"
-    build_from([_live_cell({"figure": "simplices"})], stops=3)
+    build_from([_live_cell(SIMPLICES)], stops=3)
     assert "3/3" in capsys.readouterr().err
     assert len(list((out / "frames").iterdir())) == 3
     mine = [out / name for name in ("1.ipynb", "notes.html", "frames/0123456789abcdef.webp")]
     for path in mine:
         path.write_text("mine")
 
-    (page,) = build_from(["New words.", _live_cell({"figure": "simplices"})], stops=1)
+    (page,) = build_from(["New words.", _live_cell(SIMPLICES)], stops=1)
     assert "New words." in page.text
     assert set((out / "frames").iterdir()) == {out / page.img["src"], mine[-1]}
-    assert all(path.read_text() == "mine" for path in mine)
+    assert all(path.read_text("utf-8") == "mine" for path in mine)
     assert f"Keeping your {mine[0]}" in capsys.readouterr().err
 
 
@@ -355,7 +471,7 @@ def test_a_users_own_index_and_links_stay(build_from, tmp_path):
     (out / "1.ipynb").symlink_to(tmp_path / "elsewhere")
     build_from([])
     assert build.build_pages(out) == out / "1.html"
-    assert (out / "index.html").read_text() == "mine"
+    assert (out / "index.html").read_text("utf-8") == "mine"
     assert (out / "1.ipynb").is_symlink() and not (tmp_path / "elsewhere").exists()
 
 
@@ -365,7 +481,7 @@ def test_the_first_releases_pages_are_replaced(build_from, release, tmp_path):
     shutil.copyfile(next(release.rglob("style.css")), out / "style.css")
     build_from([])
     assert (out / "index.html").read_bytes() == (out / "1.html").read_bytes()
-    assert ".sliders" in (out / "style.css").read_text()
+    assert ".sliders" in (out / "style.css").read_text("utf-8")
 
 
 def test_a_build_that_was_cut_short_is_mended_by_the_next(tmp_path, monkeypatch):

@@ -9,7 +9,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from bs4 import BeautifulSoup
-from nbconvert import HTMLExporter
+from nbconvert import TemplateExporter
+from nbconvert.filters import Highlight2HTML
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
@@ -17,7 +18,7 @@ from exhausted.commands.notebooks import shipped
 from exhausted.commands.pages import folder
 from exhausted.commands.pages.frames import draw_figures
 from exhausted.commands.pages.links import PAPER, add_links, slug
-from exhausted.commands.sources import linked_pictures, read_notebook, with_pasted_pictures
+from exhausted.commands.sources import linked_pictures, markdown_as_html, read_notebook
 
 _HERE = Path(__file__).parent
 
@@ -89,11 +90,8 @@ def _title(path: Path, notebook: NotebookNode) -> str:
 
 def _pages(notebooks: dict[Path, NotebookNode]) -> dict[str, bytes]:
     titles = {f"{path.stem}.html": _title(path, notebook) for path, notebook in notebooks.items()}
-    exporter = HTMLExporter(
-        template_file=str(_HERE / "page.html.j2"),
-        exclude_anchor_links=True,
-        filters={"slug": slug, "with_pasted_pictures": with_pasted_pictures},
-    )
+    filters = {"slug": slug, "markdown": markdown_as_html, "highlight": Highlight2HTML("ipython3")}
+    exporter = TemplateExporter(template_file=str(_HERE / "page.html.j2"), filters=filters)
     exporter.register_preprocessor("nbconvert.preprocessors.CoalesceStreamsPreprocessor", True)
     pages = {}
     for name, (path, notebook) in zip(titles, notebooks.items(), strict=True):
