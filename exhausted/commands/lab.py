@@ -1,11 +1,13 @@
 """`exhausted lab`: open the notebooks in JupyterLab."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from jupyterlab.labapp import LabApp
+
+from exhausted.commands.lab_server import ServerApp
 from exhausted.commands.notebooks import FOLDER, IN_CHECKOUT, shipped
 from exhausted.files.replacing import offer_file
 
@@ -24,13 +26,11 @@ def open_lab(folder: Path | None, options: Sequence[str] = ()) -> int:
     """Serve `folder`: by default a checkout's own notebooks, or else ./exhausted-notebooks."""
     folder = folder or (FOLDER if IN_CHECKOUT else Path("exhausted-notebooks"))
     copy_missing(folder)
-    command = [sys.executable, "-P", "-m", "exhausted.commands.lab_server"]
     if not any(option.startswith(_ROOT_OPTIONS) for option in options):  # twice is an error
-        command.append(f"--ServerApp.root_dir={folder.resolve()}")
-    command += options
+        options = [f"--ServerApp.root_dir={folder.resolve()}", *options]
     # The kernel is whichever "python" comes first on the PATH, so put this one there.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    environment = os.environ | {"PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
-    if os.name == "posix":  # become the server, so that signals reach it
-        os.execve(sys.executable, command, environment)
-    return subprocess.call(command, env=environment)
+    os.environ.update(PATH=path, JUPYTER_PREFER_ENV_PATH="1")
+    LabApp.serverapp_class = ServerApp
+    LabApp.launch_instance(list(options))  # in this process, so that Ctrl-C and signals reach it
+    return 0

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_server import serverapp
-from jupyterlab.labapp import LabApp
 
 from exhausted.commands.notebooks import lessons
 
@@ -35,8 +34,3 @@ class ServerApp(serverapp.ServerApp):
             self.default_url = chosen
         elif "default_url" not in self.config.LabApp and Path(self.root_dir, first).is_file():
             self.default_url = f"/lab/tree/{first}"
-
-
-if __name__ == "__main__":
-    LabApp.serverapp_class = ServerApp
-    LabApp.launch_instance()
