@@ -43,9 +43,9 @@ def test_a_failure_names_its_cell_and_leaves_the_notebook(source, cause, goes_on
 
 
 @pytest.mark.parametrize("last", ["", "1 / 0"], ids=["finished", "failed"])
-def test_files_left_open_are_written_out(last, tmp_path):
+def test_files_and_pools_left_open_are_closed(last, tmp_path):
     source = """
-import gzip, threading, time
+import gzip, threading
 log, packed, late = open("log", "w"), gzip.open("packed", "wt"), open("late", "w")
 for file in log, packed:
     file.write("a line\\n" * 5000)
@@ -54,12 +54,23 @@ def write_late(file):
     file.write("at the end")
 threading.Thread(target=write_late, args=[late]).start()
 """
-    notebook = write_notebook(tmp_path / "n.ipynb", source, last)
+    pools = """
+import joblib, multiprocessing, psutil, subprocess, sys
+pool = multiprocessing.Pool(1)
+assert pool.map(abs, [-1]) == joblib.Parallel(2)([joblib.delayed(abs)(-1)]) == [1]
+stray = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+print(*(child.pid for child in psutil.Process().children(recursive=True)))
+"""
+    notebook = write_notebook(tmp_path / "n.ipynb", source, last or pools)
     with contextlib.closing(Runner()) as runner:
         assert bool(runner.run(notebook, tmp_path / "out.ipynb", {}, tmp_path, 120)) == bool(last)
     assert (tmp_path / "log").read_text() == "a line\n" * 5000
     assert gzip.decompress((tmp_path / "packed").read_bytes()).split() == [b"a", b"line"] * 5000
     assert (tmp_path / "late").read_text() == "at the end"
+    if not last:
+        children = nbformat.read(tmp_path / "out.ipynb", 4).cells[1].outputs[0].text.split()
+        assert len(children) >= 3
+        wait_until(lambda: not any(alive(int(pid)) for pid in children))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Running one notebook headlessly, in this process and a new kernel."""
 
+import contextlib
 import logging
 import os
 import tempfile
@@ -10,9 +11,12 @@ from typing import Any
 
 CELL_TIMEOUT = 600  # seconds; without one a stalled cell would wait for ever
 SHUTDOWN_DEADLINE = 30  # seconds for a kernel to close its files and end
-# At its exit ipykernel may stop the thread that its control thread still waits for, and lose 10 s.
 _ORDERLY_EXIT = (
-    "__import__('atexit').register(get_ipython().kernel.control_thread.join, 5) and None"
+    # ipykernel may stop the thread that its control thread still waits for, and lose 10 s.
+    "__import__('atexit').register(get_ipython().kernel.control_thread.join, 5); "
+    # It would kill a pool's processes before Python closes the pool, and then wait for half a
+    # minute or for ever. There is no public switch.
+    "get_ipython().kernel._process_children = list"
 )
 _LONGEST_SOCKET = 103  # bytes in a Unix socket's path, on macOS; Linux allows 107
 
@@ -78,6 +82,7 @@ def socket_folder(room: int = 20) -> str | None:
 
 def _own_kernel(socket: str | None, progress: _Progress) -> type:
     """A manager for a kernel on this very Python, reached through `socket` or else by TCP."""
+    import psutil
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
 
@@ -93,9 +98,13 @@ def _own_kernel(socket: str | None, progress: _Progress) -> type:
             if progress.busy:
                 return await super().shutdown_kernel(now=True)
             process = self.provisioner.process  # type: ignore[union-attr]
+            children = psutil.Process(process.pid).children(recursive=True)
             await self.request_shutdown()
             await self.finish_shutdown(2 * SHUTDOWN_DEADLINE)  # SIGTERM comes at half of it
             progress.exit_status = process.wait()
+            for child in children:
+                with contextlib.suppress(psutil.Error):
+                    child.terminate()
 
     return OwnKernel
 
