@@ -1,6 +1,4 @@
 import json
-import os
-import signal
 import socket
 import subprocess
 import sys
@@ -9,15 +7,14 @@ from pathlib import Path
 import pytest
 
 from exhausted.commands.cli import main
-from study import Study, alive, wait_until
+from study import Study, alive, stop, wait_until
 
 pytest.importorskip("distributed")
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address, and its two worker processes by their working directories."""
+    """A scheduler's address, and its three worker processes by their working directories."""
     processes = {}
 
     def start(name, program, *options):
@@ -31,7 +28,7 @@ def cluster(tmp_path):
         start("scheduler", "scheduler", "--host=127.0.0.1", "--port=0", "--scheduler-file", contact)
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        for name in "one", "two":
+        for name in "one", "two", "three":
             with socket.create_server(("127.0.0.1", 0)) as free:
                 port = free.getsockname()[1]
             # Known by a host name, as in a container or behind a gateway.
@@ -49,18 +46,17 @@ def cluster(tmp_path):
             process.wait()
 
 
-@pytest.mark.parametrize("end", ["kill", "terminate"])
-def test_a_sweep_survives_a_lost_worker_and_resumes_after_ctrl_c(tmp_path, cluster, end):
+def test_a_sweep_survives_lost_workers_and_resumes_after_ctrl_c(tmp_path, cluster):
     import psutil
     from distributed import Client
 
     address, workers = cluster
     with Client(address) as client:
-        client.wait_for_workers(2, timeout=120)
+        client.wait_for_workers(3, timeout=120)
     (tmp_path / "client").mkdir()
     study = Study(tmp_path / "client")
     (workers_file := study.path / "w.csv").write_text("sent along")
-    study.write_grid([1, 0, 2], workers_file="w.csv")
+    study.write_grid([1, 0], workers_file="w.csv")
     (hold := study.path / "hold-1").touch()
 
     with study.start("--scheduler", address) as process:
@@ -69,33 +65,35 @@ def test_a_sweep_survives_a_lost_worker_and_resumes_after_ctrl_c(tmp_path, clust
             # From here on no worker could read an input from the client's disk.
             (study.out / "inputs").rename(study.out / "moved")
             workers_file.unlink()
-            (first,) = study.kernels(1)
-            (victim,) = set(workers) & set(Path(psutil.Process(first).cwd()).parents)
-            getattr(workers.pop(victim), end)()
-            wait_until(lambda: not alive(first))
+            for lost, end in enumerate(["kill", "terminate"]):
+                wait_until(lambda lost=lost: len(study.kernels(1)) > lost)
+                (kernel,) = filter(alive, study.kernels(1))
+                (victim,) = set(workers) & set(Path(psutil.Process(kernel).cwd()).parents)
+                getattr(workers.pop(victim), end)()
+                wait_until(lambda kernel=kernel: not alive(kernel))
             hold.unlink()
             errors = process.communicate(timeout=240)[1]
         finally:
             process.kill()
     assert process.returncode == 1, errors
-    assert study.column("status") == ["ok", "failed", "ok"]
-    assert study.column("y") == ["12.0", "", "6.0"]
-    assert study.column("text") == ["sent along", "", "sent along"]
+    assert study.column("status") == ["ok", "failed"]
+    assert study.column("y") == ["12.0", ""]
+    assert study.column("text") == ["sent along", ""]
     assert Path(study.column("cwd")[0]).is_relative_to(*workers)
     assert all((study.out / name).is_file() for name in study.column("notebook"))
 
     workers_file.write_text("sent along")
-    study.write_grid([1, 2, 3], workers_file="w.csv")
+    study.write_grid([1, 3], workers_file="w.csv")
     (study.path / "hold-3").touch()
     before = study.kernels()
     with study.start("--scheduler", address) as process:
         try:
             wait_until(lambda: study.kernels(3))
         finally:
-            process.send_signal(signal.SIGINT)
+            stop(process, "SIGINT")
         assert "Traceback" not in process.communicate()[1]
     wait_until(lambda: not any(map(alive, study.kernels())))
-    assert study.column("status") == ["ok", "ok", "pending"]
+    assert study.column("status") == ["ok", "pending"]
     assert len(study.kernels()) == len(before) + 1
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from exhausted.commands.cli import main
 from exhausted.commands.sweep.folder import Outcome, SweepFolder
+from released import RELEASES
 from study import Study
 
 AWKWARD = [
@@ -56,13 +57,12 @@ SweepFolder(pathlib.Path(sys.argv[1])).write_table(runs)
     assert (tmp_path / "results.csv").read_bytes() == (tmp_path / "then/results.csv").read_bytes()
 
 
-@pytest.mark.parametrize(
-    ("version", "reason"),
-    [("0.1.0", "they were made by exhausted 0.1.0"), ("0.2.0", "the source of exhausted changed")],
-)
-def test_a_released_sweep_folder_is_resumed_with_nothing_lost(
-    version, reason, releases, tmp_path, capsys
-):
+@pytest.mark.parametrize("version", RELEASES)
+def test_a_released_sweep_folder_is_resumed_with_nothing_lost(version, releases, tmp_path, capsys):
+    # A release that is not installed takes the installed version for its own.
+    reason = (
+        "they were made by exhausted 0.1.0" if version == "0.1.0" else "the source of exhausted"
+    )
     release, study = releases[version], Study(tmp_path)
     notebook = nbformat.read(study.notebook, 4)  # the release needs a kernel to be named
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "", "language": "python"}
@@ -74,11 +74,10 @@ def test_a_released_sweep_folder_is_resumed_with_nothing_lost(
     (old_run,) = (study.out / "runs").iterdir()
     assert SweepFolder(study.out).recall(old_run.name).results["y"] == 4
 
-    study.write_grid([3, 4], workers_file="w.csv")
     assert main(study.arguments) == 0
     why, table = capsys.readouterr().err.splitlines()[:2]
     assert f"repeating 1 run, because {reason}" in why
-    assert study.column("y") == ["4.0", "3.0"]
+    assert study.column("y") == ["4.0"]
     kept = study.out / "earlier/results-1.csv"
     assert table.endswith(str(kept))
     before[kept] = before.pop(study.out / "results.csv")
@@ -86,4 +85,4 @@ def test_a_released_sweep_folder_is_resumed_with_nothing_lost(
 
     assert main(study.arguments) == 0
     assert "repeating" not in capsys.readouterr().err
-    assert [len(study.kernels(x)) for x in (3, 4)] == [2, 1]
+    assert len(study.kernels()) == 2

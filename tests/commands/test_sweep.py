@@ -4,18 +4,22 @@ import os
 import pickle
 import re
 import shutil
-import signal
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 
+import nbformat
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from papermill import execute_notebook
 
 from exhausted.commands import notebooks
 from exhausted.commands.cli import main
+from exhausted.commands.executing import socket_folder
 from exhausted.commands.executing.runner import Runner
+from exhausted.commands.executing.side_by_side import cores
 from exhausted.commands.sweep import fingerprint, sweep
 from exhausted.commands.sweep.earlier_runs import explain_repeats
 from exhausted.commands.sweep.folder import Outcome, SweepFolder
@@ -23,13 +27,19 @@ from exhausted.commands.sweep.grid import read_grid
 from exhausted.commands.sweep.job import Job
 from exhausted.commands.sweep.plan import Point, plan
 from exhausted.files.replacing import replace_file
-from study import BODY, PARAMETERS, Study, alive, wait_until
+from study import BODY, PARAMETERS, Study, alive, stop, wait_until, write_notebook
 
 OURS = "lam = [2, 3]\nmu = 1\nC = 10\nworkers_file = None\noutput_dir = None"
 READS_OURS = """
 from exhausted.running.parameters import read_parameters
 run = read_parameters(lam=lam, mu=mu, C=C, workers_file=workers_file, output_dir=output_dir)
 """
+
+
+def inject(notebook, **values):
+    execute_notebook(
+        notebook, notebook, values, prepare_only=True, kernel_name="python3", language="python"
+    )
 
 
 @pytest.fixture
@@ -42,7 +52,7 @@ def study(tmp_path):
 def test_a_failed_run_is_recorded_and_only_what_is_missing_runs_again(study, capsys):
     (study.path / "w.csv").write_text("first")
     study.write_grid([3, 0, 4], label="=1+1", workers_file="w.csv")
-    assert main(study.arguments) == 1
+    assert main([*study.arguments, "--jobs", "1"]) == 1
     assert "3/3" in (err := capsys.readouterr().err)
     assert "run 2: small.ipynb, cell 3" in err
     assert study.column("status") == ["ok", "failed", "ok"]
@@ -51,7 +61,7 @@ def test_a_failed_run_is_recorded_and_only_what_is_missing_runs_again(study, cap
     assert study.column("label") == ["'=1+1"] * 3
     assert "ZeroDivisionError" in study.column("error")[1]
     saved = [study.out / name for name in study.column("notebook")]
-    assert ["ZeroDivisionError" in path.read_text() for path in saved] == [False, True, False]
+    assert [b"ZeroDivisionError" in path.read_bytes() for path in saved] == [False, True, False]
 
     saved[2].unlink()
     study.write_grid([4, 3, 3], label="=1+1", workers_file="w.csv")
@@ -68,19 +78,20 @@ def test_a_failed_run_is_recorded_and_only_what_is_missing_runs_again(study, cap
     assert not any(map(alive, study.kernels()))
 
 
-@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name, monkeypatch):
-    monkeypatch.setenv("TMPDIR", scratch := tempfile.mkdtemp(dir="/tmp"))
+    if name == "SIGINT" and os.name == "nt":
+        pytest.skip("Windows cannot send Ctrl-C to one process")
+    monkeypatch.setenv("TMPDIR", scratch := tempfile.mkdtemp(dir=socket_folder(room=50)))
     study.write_grid([1, 2])
     (hold := study.path / "hold-2").touch()
-    with study.start("--jobs", "2") as process:
+    with study.start("--jobs", "1") as process:
         try:
             wait_until(lambda: study.kernels(2) and study.column("status")[0] == "ok")
         finally:
-            os.killpg(process.pid, getattr(signal, name))
+            stop(process, name)
         assert "Traceback" not in process.communicate()[1]
-    assert process.returncode == {"SIGINT": 130, "SIGKILL": -9}[name]
+    assert process.returncode == {"SIGINT": 130, "SIGKILL": -9 if os.name == "posix" else 1}[name]
     wait_until(lambda: not any(map(alive, study.kernels())))
     wait_until(lambda: not os.listdir(scratch))
     monkeypatch.undo()
@@ -91,6 +102,43 @@ def test_a_stopped_sweep_leaves_no_kernel_and_resumes(study, name, monkeypatch):
     assert main(study.arguments) == 0
     assert study.column("y") == ["12.0", "6.0"]
     assert [len(study.kernels(x)) for x in (1, 2)] == [1, 2]
+
+
+def test_a_sweep_stops_when_its_folder_is_deleted(study):
+    study.write_grid([1, 2])
+    (study.path / "hold-1").touch()
+    with ThreadPoolExecutor() as background:
+        old = background.submit(sweep.sweep, str(study.notebook), study.grid, study.out, at_once=1)
+        try:
+            wait_until(lambda: study.kernels(1))
+            shutil.rmtree(study.out, ignore_errors=True)  # Windows spares the lock
+            with pytest.raises(OSError, match="deleted or moved during the sweep"):
+                old.result(120)
+        finally:
+            (study.path / "hold-1").unlink()
+    assert {path.name for path in study.out.glob("*")} <= {".lock"}
+    (kernel,) = study.kernels()
+    wait_until(lambda: not alive(kernel))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot delete a lock that is held")
+def test_a_sweep_writes_nothing_to_a_new_folder_of_the_same_name(study):
+    old, new = SweepFolder(study.out), SweepFolder(study.out)
+    with old.claimed():
+        shutil.rmtree(study.out)
+        with new.claimed():
+            new.write_table([({"x": "new"}, Outcome())])
+        with pytest.raises(OSError, match="deleted or moved"):
+            old.write_table([({"x": "old"}, Outcome())])
+        with pytest.raises(OSError, match="deleted or moved"):
+            old.record(Point({}, "key"), "small.ipynb", "")
+    assert study.column("x") == ["new"]
+    assert not old.of_run("key").exists()
+
+
+def test_the_default_number_of_jobs_heeds_a_limit(monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # joblib takes the least of this and a cgroup's
+    assert cores() == 1
 
 
 def test_a_table_held_open_stops_nothing(study, capsys, monkeypatch):
@@ -156,7 +204,7 @@ def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
     keys = study.keys()
     study.write_notebook()  # saved again, with new cell ids
     for source in package.rglob("*.py"):  # as git checks them out on Windows
-        source.write_bytes(source.read_bytes().replace(b"\n", b"\r\n"))
+        source.write_bytes(b"\r\n".join([*source.read_bytes().splitlines(), b""]))
     assert study.keys() == keys
     for change in (
         lambda: workers.write_text("b"),
@@ -181,13 +229,58 @@ def test_a_run_refuses_other_code_than_was_planned(study):
 
 
 def test_a_bad_point_fails_without_a_kernel_and_the_others_run(study, capsys):
-    study.write_notebook(OURS + "\nnote = 'a parameter of the user'", READS_OURS)
-    study.grid.write_text("grid:\n  C: [-1, 1e-3]\nfixed:\n  lam: 2.5,3")
+    own = "\ntitle = 'mine'\nmoves = [\n    ['a', 'b'],\n]\nrates = {}"
+    shown = "print(title, moves, rates, run.lam, run.mu, run.C)"
+    study.write_notebook(OURS + own, READS_OURS + shown)
+    inject(study.notebook, mu=0.5, title="kept", C=7)
+    study.grid.write_text(
+        "grid: {C: [-1, 1e-3]}\nfixed: {lam: '2.5,3', moves: [[c, '1']], rates: {k: 2}}"
+    )
     assert main(study.arguments) == 1
     assert capsys.readouterr().err.startswith("exhausted: 1 of 2 runs cannot start")
     assert study.column("status") == ["failed", "ok"]
     assert "C must be" in study.column("error")[0]
     assert len(list((study.out / "runs").iterdir())) == 1
+    (printed,) = nbformat.read(study.out / study.column("notebook")[1], 4).cells[-1].outputs
+    assert printed.text == "kept [['c', '1']] {'k': 2} (2.5, 3.0) 0.5 0.001\n"
+    assert study.column("title") == ["kept", "kept"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_what_papermill_injected_holds_where_the_grid_is_silent(study):
+    def planned(grid):
+        study.grid.write_text(grid)
+        return plan(str(study.notebook), study.grid).points[0].parameters
+
+    (study.path / "w.csv").write_text("lam,mu\n2,1")
+    study.write_notebook(OURS, READS_OURS)
+    inject(study.notebook, lam=[4, 5], C=7, output_dir="old", PAPERMILL_INPUT_PATH="old")
+    assert planned("grid: {mu: [2]}") == {"mu": 2, "lam": [4, 5], "C": 7}
+    assert planned("grid: {workers_file: [w.csv]}") == {"workers_file": "w.csv", "C": 7}
+    inject(study.notebook, workers_file="w.csv")
+    with pytest.raises(
+        ValueError, match=r"workers_file that papermill put in .* mu is given twice"
+    ):
+        planned("grid: {mu: [2]}")
+    inject(study.notebook, C=float("inf"))
+    with pytest.warns(UserWarning, match="the injected C is no plain value"):
+        assert planned("grid: {mu: [2]}") == {"mu": 2}
+
+
+@pytest.mark.parametrize(
+    ("call", "is_checked"),
+    [
+        ("%time 1\nrun = parameters.read_parameters(\n    C=C,  # not mu\n)\nprint(lam)", True),
+        ("read_parameters(C=-C)", False),
+        ("read_parameters(**dict(C=abs(C)))", False),
+        ("read_parameters(lam=lam, mu=1)\nprint(C)", False),
+    ],
+)
+def test_only_what_a_notebook_passes_on_unchanged_is_checked_first(study, call, is_checked):
+    write_notebook(study.notebook, OURS, "# read_parameters(lam=lam) comes next", call)
+    study.grid.write_text("grid: {C: [1, -1]}\nfixed: {mu: my own}")
+    points = plan(str(study.notebook), study.grid).points
+    assert [bool(point.error) for point in points] == [False, is_checked]
 
 
 @pytest.mark.parametrize(
@@ -250,10 +343,14 @@ def test_a_folder_that_is_not_this_sweeps_is_left_alone(study, capsys):
     (study.out / "sweep.json").write_text('{"format": 1}')
     with SweepFolder(study.out).claimed():
         assert main(study.arguments) == 1
-    foreign, newer, busy = capsys.readouterr().err.splitlines()
+    (study.out / ".lock").unlink()
+    (study.out / ".lock").mkdir()  # like a read-only folder, but it stops root too
+    assert main(study.arguments) == 1
+    foreign, newer, busy, unwritable = capsys.readouterr().err.splitlines()
     assert "not from a sweep" in foreign
     assert "has format 2" in newer
     assert "another sweep" in busy
+    assert "read-only" in unwritable and "another sweep" not in unwritable
     assert table.read_text() == "my own"
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -47,6 +48,19 @@ def alive(pid):
         return False
 
 
+def _heed_ctrl_c():
+    """A shell's background job ignores SIGINT, and so would all that it starts."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def stop(process, how):
+    """End a command as a terminal does. Windows cannot send Ctrl-C to one process, so it kills."""
+    if os.name == "posix":
+        os.killpg(process.pid, getattr(signal, how))
+    else:
+        process.kill()
+
+
 class Study:
     """A folder with a small notebook, a grid and the sweep's output."""
 
@@ -68,10 +82,9 @@ class Study:
         return subprocess.Popen(
             command,
             stderr=subprocess.PIPE,
-            text=True,
+            encoding="utf-8",
             start_new_session=True,
-            # A shell's background job ignores SIGINT, and so would all that it starts.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=_heed_ctrl_c if os.name == "posix" else None,
         )
 
     def kernels(self, x="*"):

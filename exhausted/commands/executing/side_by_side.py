@@ -21,8 +21,13 @@ def cores() -> int:
 
 
 @contextlib.contextmanager
-def side_by_side(tasks: Mapping[str, Task], at_once: int | None = None) -> Iterator[Ended]:
-    """Start the tasks in order, by default one a core. Leaving stops those that have not ended."""
+def side_by_side(
+    tasks: Mapping[str, Task], at_once: int | None = None, check: Callable[[], None] = lambda: None
+) -> Iterator[Ended]:
+    """Start the tasks in order, by default one a core. Leaving stops those that have not ended.
+
+    `check` is called ten times a second during a wait, and may raise.
+    """
     stop = threading.Event()
     runners: dict[int, Runner] = defaultdict(lambda: Runner(stop.is_set))  # one for each thread
     done: queue.SimpleQueue[Future] = queue.SimpleQueue()
@@ -32,8 +37,9 @@ def side_by_side(tasks: Mapping[str, Task], at_once: int | None = None) -> Itera
 
     def next_ended() -> tuple[str, str]:
         while True:  # on Windows, Ctrl-C cannot break a wait without a timeout
+            check()
             with contextlib.suppress(queue.Empty):
-                return done.get(timeout=0.5).result()
+                return done.get(timeout=0.1).result()
 
     pool = ThreadPoolExecutor(at_once or cores())
     try:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from exhausted.commands.executing.runner import Runner
 from exhausted.commands.executing.side_by_side import Ended
+from exhausted.commands.sweep.folder import SweepFolder
 from exhausted.commands.sweep.job import Job
 from exhausted.files.replacing import replace_file
 
@@ -46,7 +47,7 @@ def _run_on_worker(
         return error, {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 
-def _keep(future: distributed.Future, folder: Path) -> str:
+def _keep(future: distributed.Future, folder: SweepFolder, key: str) -> str:
     """Bring a run's files to its folder. Returns its error or ""."""
     if future.cancelled():
         raise OSError("lost the Dask scheduler; the same command resumes the sweep")
@@ -55,16 +56,17 @@ def _keep(future: distributed.Future, folder: Path) -> str:
     except Exception as failure:
         return f"{type(failure).__name__}: {failure}"
     future.release()
+    folder.check()
     for name, data in files.items():
         try:
-            replace_file(folder / name, data)
+            replace_file(folder.of_run(key) / name, data)
         except OSError as failure:  # the worker's system may allow names that ours does not
             error = error or f"cannot keep {name}: {failure}"
     return error
 
 
 @contextlib.contextmanager
-def run_on_cluster(jobs: dict[str, Job], root: Path, address: str) -> Iterator[Ended]:
+def run_on_cluster(jobs: dict[str, Job], folder: SweepFolder, address: str) -> Iterator[Ended]:
     """Start the jobs. Leaving the context stops those that have not ended."""
     if not jobs:
         yield iter(())
@@ -80,8 +82,8 @@ def run_on_cluster(jobs: dict[str, Job], root: Path, address: str) -> Iterator[E
         if not client.nthreads():
             warnings.warn(f"{address} has no workers yet; waiting for one", stacklevel=2)
         # As a task, unlike scattered data, a file is sent again if the worker that held it dies.
-        send = cache(lambda name: name and client.submit(bytes, (root / name).read_bytes()))
+        send = cache(lambda name: name and client.submit(bytes, (folder.path / name).read_bytes()))
         run = partial(client.submit, _run_on_worker, pure=False)
         keys = {run(job, send(job.notebook), send(job.workers_file)): k for k, job in jobs.items()}
         ended = distributed.as_completed(keys, loop=client.loop)
-        yield ((keys[future], _keep(future, root / jobs[keys[future]].folder)) for future in ended)
+        yield ((keys[future], _keep(future, folder, keys[future])) for future in ended)

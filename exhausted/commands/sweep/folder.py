@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import itertools
 import json
+import os
 import re
 import sqlite3
 from collections.abc import Iterator
@@ -38,9 +39,10 @@ def _cell(value: Any) -> Any:
     return text if len(text) <= _MAX_CELL else "(too long; see the run's folder)"
 
 
-@dataclass(frozen=True)
+@dataclass
 class SweepFolder:
     path: Path
+    _lock: os.stat_result | None = None  # of the file that we hold
 
     @property
     def table(self) -> Path:
@@ -59,14 +61,28 @@ class SweepFolder:
         self.path.mkdir(parents=True, exist_ok=True)
         # SQLite's lock is the one in the standard library that is portable and ends with a kill.
         try:
-            lock = sqlite3.connect(self.path / ".lock", timeout=0)
-            lock.execute("PRAGMA journal_mode = OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError as error:
-            raise OSError(f"is another sweep writing to {self.path}? ({error})") from None
-        with contextlib.closing(lock):
-            replace_file(marker, json.dumps({"format": FORMAT}).encode())
-            yield
+            with contextlib.closing(sqlite3.connect(self.path / ".lock", timeout=0)) as lock:
+                lock.execute("PRAGMA journal_mode = OFF")
+                lock.execute("BEGIN EXCLUSIVE")
+                replace_file(marker, json.dumps({"format": FORMAT}).encode())
+                self._lock = (self.path / ".lock").stat()
+                yield
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise OSError(f"another sweep is writing to {self.path}") from None
+            raise OSError(f"cannot write to {self.path}; is it read-only? ({error})") from None
+
+    def check(self) -> None:
+        """Raise unless this is still the folder that was claimed. Its path may be another's now."""
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            if not self._lock or (
+                os.path.samestat(self._lock, (self.path / ".lock").stat())
+                and (self.path / "sweep.json").exists()  # `rm DIR/*` and Windows spare the lock
+            ):
+                return
+        raise OSError(
+            f"{self.path} was deleted or moved during the sweep, so the sweep has stopped"
+        )
 
     def of_run(self, key: str) -> Path:
         return self.path / "runs" / key
@@ -112,6 +128,7 @@ class SweepFolder:
 
     def record(self, point: Point, notebook: str, error: str) -> Outcome:
         """Collect what a run that has ended left in its folder, and mark it as done."""
+        self.check()
         folder, results = self.of_run(point.key), {}
         if not error and (folder / "result.json").exists():
             try:
@@ -148,4 +165,5 @@ class SweepFolder:
         for number, (parameters, outcome) in enumerate(runs, 1):
             row = [number, *parameters.values(), outcome.status, *map(outcome.results.get, results)]
             rows.append([_cell(value) for value in (*row, outcome.error, outcome.notebook)])
+        self.check()
         replace_file(self.table, csv_bytes(header, rows, newline="\r\n"))

@@ -1,10 +1,9 @@
 """From a notebook and a grid to a sweep's runs, each checked and named after all its inputs."""
 
-import ast
-import contextlib
 import hashlib
 import json
-import re
+import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -14,6 +13,7 @@ from typing import Any
 from exhausted.commands import notebooks
 from exhausted.commands.sweep.fingerprint import code_fingerprint, digest
 from exhausted.commands.sweep.grid import read_grid
+from exhausted.commands.sweep.source import assigned, passed_on, read_cells
 from exhausted.files.workers_file import read_bytes
 from exhausted.running import parameters
 
@@ -58,31 +58,6 @@ def _locate(notebook: str) -> Path:
     raise ValueError(f"{notebook} is neither a file nor a shipped notebook ({names})")
 
 
-def _cells(notebook: File) -> list[tuple[str, list[str], str]]:
-    """Each cell's type, tags and source: all of a notebook that a run depends on."""
-    try:
-        return [
-            (cell["cell_type"], cell["metadata"].get("tags", []), "".join(cell["source"]))
-            for cell in json.loads(notebook.data)["cells"]
-        ]
-    except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{notebook.name} is not a Jupyter notebook") from None
-
-
-def _defaults(source: str) -> dict[str, Any]:
-    """What a parameters cell assigns, with ... for a value that is not a literal."""
-    defaults: dict[str, Any] = {}
-    for node in ast.parse(re.sub(r"(?m)^[%!].*", "", source)).body:
-        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-                names = [name.id for name in ast.walk(target) if isinstance(name, ast.Name)]
-                defaults |= dict.fromkeys(names, ...)
-                if isinstance(target, ast.Name):
-                    with contextlib.suppress(ValueError):
-                        defaults[target.id] = ast.literal_eval(node.value)
-    return defaults
-
-
 def _find(path: Path, grid: Path) -> Path:
     """A relative path starts at the grid file or at the working directory, whichever has it."""
     beside = grid.parent / path
@@ -91,15 +66,30 @@ def _find(path: Path, grid: Path) -> Path:
     return beside if beside.exists() else path
 
 
+def _still_injected(name: str, injected: dict[str, Any], given: Collection[str]) -> dict[str, Any]:
+    """What the sweep must pass on from papermill's cell, since a run replaces that cell."""
+    replaced = {*given, "output_dir", "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"}
+    if "workers_file" in given:
+        replaced |= {"lam", "mu"}
+    kept = {}
+    for key, value in injected.items():
+        if key not in replaced and value is ...:
+            message = f"{name}: the injected {key} is no plain value, so its default is used"
+            warnings.warn(f"{message}. Give it under `fixed:`", stacklevel=2)
+        elif key not in replaced:
+            kept[key] = value
+    return kept
+
+
 def plan(notebook: str, grid: Path) -> Plan:
     """Raises a ValueError for a mistake that concerns every run; marks one that concerns some."""
     path = _locate(notebook)
     source = File(path.with_suffix(".ipynb").name, path.read_bytes())
-    cells = _cells(source)
+    cells = read_cells(source.name, source.data)
+    if not any("parameters" in tags for _, tags, _ in cells):
+        raise ValueError(f"{path.name} has no cell tagged `parameters`")
     try:
-        defaults = _defaults(next(text for _, tags, text in cells if "parameters" in tags))
-    except StopIteration:
-        raise ValueError(f"{path.name} has no cell tagged `parameters`") from None
+        defaults, injected = assigned(cells, "parameters"), assigned(cells, "injected-parameters")
     except SyntaxError as error:
         raise ValueError(f"{path.name}, in the parameters cell: {error.msg}") from None
     combinations = read_grid(grid)
@@ -107,11 +97,12 @@ def plan(notebook: str, grid: Path) -> Plan:
         raise ValueError("leave output_dir out of the grid: each run gets a folder under --out")
     if unknown := [str(name) for name in combinations[0] if name not in defaults]:
         parameters.check(defaults, unknown)  # raises, with the nearest name
-    # Our notebooks, and copies of them, pass their parameters to read_parameters.
-    calls = (text for kind, _, text in cells if kind == "code" and "read_parameters(" in text)
-    call = next(calls, "")
-    checked = set(re.findall(r"\w+", call)) & set(defaults) - {"output_dir"}
-    fill_in_p_s = "fill_in_p_s=True" in call.replace(" ", "")
+    kept = _still_injected(path.name, injected, combinations[0])
+    call = passed_on(cells)
+    fill_in_p_s = call.pop("fill_in_p_s", "") == "True"
+    call.pop("output_dir", None)
+    # What a notebook computes before it calls read_parameters can only be checked in its run.
+    checked = list(call) if list(call) == list(call.values()) else []
     code = code_fingerprint()
     shared = {name: version(name) for name in ("exhausted", "numpy", "scipy")}
     shared |= {"source": code, "notebook": digest(source.name, cells)}
@@ -130,15 +121,16 @@ def plan(notebook: str, grid: Path) -> Plan:
             if named is not ... and (path := parameters.parse("workers_file", named)):
                 values["workers_file"] = _find(path, grid)
                 file, contents = load(values["workers_file"])
-            if checked and ... not in (values[name] for name in checked):
-                ours = {name: value for name, value in values.items() if name in checked}
-                notes = parameters.check(ours, checked & set(given), fill_in_p_s=fill_in_p_s).notes
+            ours = {name: values.get(name, ...) for name in checked}
+            if ... not in ours.values():
+                notes = parameters.check(ours, ours.keys() & given, fill_in_p_s=fill_in_p_s).notes
         except (ValueError, OSError) as error:
             return Point(given, error=str(error))
         inputs = shared | {"workers_file": contents}
         return Point(given, digest(inputs, identity), inputs, file, notes=notes)
 
-    points = [point(given) for given in combinations]
+    points = [point(given | kept) for given in combinations]
     if all(point.error for point in points):
-        raise ValueError(f"{grid}: no run can start: {points[0].error}")
+        also = f", with the {', '.join(kept)} that papermill put in {source.name}" if kept else ""
+        raise ValueError(f"{grid}{also}: no run can start: {points[0].error}")
     return Plan(source, code, "output_dir" in defaults, points)

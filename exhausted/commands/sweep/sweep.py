@@ -95,10 +95,10 @@ def sweep(
                 del pending[key]
         jobs = _jobs(planned, pending, folder, timeout)
         if scheduler:
-            running = run_on_cluster(jobs, folder.path, scheduler)
+            running = run_on_cluster(jobs, folder, scheduler)
         else:
             tasks = {key: partial(job.run, folder.path, Path.cwd()) for key, job in jobs.items()}
-            running = side_by_side(tasks, at_once)
+            running = side_by_side(tasks, at_once, folder.check)
 
         update_table, due = partial(_update_table, folder, points, done), 0.0
         update_table()
