@@ -66,6 +66,10 @@ Tick = Callable[[str], None]  # is told what is going on, and may end the work b
 class FalseResult(ValueError):
     """One of the three statements is false."""
 
+    def __init__(self, message: str, better: list[Point] | None = None) -> None:
+        super().__init__(message)
+        self.better = better  # an allocation that exceeds the bound, if that is the fault
+
 
 class NotAResult(ValueError):
     """The input states nothing that can be checked."""
@@ -198,7 +202,9 @@ def derive(chain: list[Transition], low: Fraction, high: Fraction, top: int) -> 
         earnings[jump.source] += jump.rate * jump.tasks
     f, g = weighted(chain, earnings), weighted(chain, dict.fromkeys(earnings, 1))
     if point := dip(g, low, high, top, least=1):
-        raise NotAResult(f"some states are cut off from the rest at (alpha, p) = {show(*point)}")
+        moves = [jump[:2] for jump in chain if jump.rate(*point)]
+        groups = " and ".join(f"{group!r:.80}" for group in traps(states_of(chain), moves))
+        raise NotAResult(f"at (alpha, p) = {show(*point)}, {groups} are cut off from each other")
     return Worker(f, g, low)
 
 
@@ -234,7 +240,7 @@ def check_rival(bound: Fraction, plan: list[Point], utility: Fraction | int) -> 
     if utility > bound + SLACK * abs(bound):
         alpha, p = (show(*column) for column in zip(*plan, strict=True))
         found = f"the utility is {show(utility)} at alpha = {alpha} and p = {p}"
-        raise FalseResult(f"upper_bound is {show(bound)}, but {found}")
+        raise FalseResult(f"upper_bound is {show(bound)}, but {found}", plan)
 
 
 def cut_in_two(workers: list[Worker], box: Box, i: int, cut: Fraction) -> list[Box]:
@@ -570,6 +576,15 @@ def guess(problem: Problem, box: Box, spare: Fraction, tick: Tick, doing: str) -
     rates = [low + share * Fraction(x) for (low, _), x in zip(box, extra, strict=True)]
     rival = list(zip(rates, map(Fraction, best_p.flat), strict=True))
     return Fraction(price), [*map(Fraction, surplus.max(1))], rival, (i, box[i][0] + Fraction(cut))
+
+
+def traps(states: list[str], moves: list[tuple[str, str]]) -> list[list[str]]:
+    """The smallest groups of states that no move leaves."""
+    reach = {state: {state} for state in states}
+    for source, target in moves * len(states):
+        reach[source] |= reach[target]
+    closed = [group for group in reach.values() if all(reach[state] == group for state in group)]
+    return [list(group) for group in sorted({tuple(sorted(group)) for group in closed})]
 
 
 def show(*numbers: Fraction | int) -> str:

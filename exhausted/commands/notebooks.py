@@ -13,6 +13,6 @@ def lessons() -> list[Path]:
 
 
 def shipped() -> list[Path]:
-    """The lessons, then the appendix and the workbench."""
-    others = "appendix_certified_optimum.ipynb", "workbench.ipynb"
+    """The lessons, then the appendix and the two tools."""
+    others = "appendix_certified_optimum.ipynb", "workbench.ipynb", "own_model.ipynb"
     return [*lessons(), *(path for name in others for path in FOLDER.glob(name))]

@@ -52,7 +52,7 @@ def reproduced(tmp_path_factory):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "8/8" in done.stderr and "1.2967" in done.stdout
+    assert "9/9" in done.stderr and "1.2967" in done.stdout
     return home / "out"
 
 

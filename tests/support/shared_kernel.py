@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from itertools import takewhile
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -33,7 +34,9 @@ def notebook(name):
 def own_cells(name):
     """A notebook's code without its lesson: parameters, imports, and the cells that use them."""
     _, parameters, imports, *cells = notebook(name).cells
-    if name == "workbench":
+    if name == "own_model":  # up to its worked variants
+        cells = takewhile(lambda cell: not cell.source.startswith("## Three variants"), cells)
+    if name in ("workbench", "own_model"):
         return [cell.source for cell in (parameters, imports, *cells) if cell.cell_type == "code"]
     chosen, inside = [parameters, imports], name == "05"  # whose next cell defines a helper
     for cell in cells:

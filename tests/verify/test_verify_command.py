@@ -170,8 +170,8 @@ BROKEN = [
     (with_row("1", "2", "6 - lam"), "worker 2: the rate from '1' to '2' is negative"),
     (with_row("1", "2", "1.3 - alpha"), "negative at (alpha, p) = (1.4, 0)"),
     (with_row("1", "2", "(2*p - 1)**2 - 1e-20"), "negative at (alpha, p) = (0.8, 0.5)"),
-    (with_row("x", "y", "mu"), "cut off from the rest"),
-    (with_row("x", "1", "1 - p"), "cut off from the rest at (alpha, p) = (0.8, 1)"),
+    (with_row("x", "y", "mu"), "['1', '1*', '2', '2*', '3'] and ['y'] are cut off from each other"),
+    (with_row("x", "1", "1 - p"), "= (0.8, 1), ['1', '1*', '2', '2*', '3'] and ['x'] are cut off"),
 ]
 TOO_LARGE = [
     (b" " * (v.MAX_BYTES + 1), "16,777,216 bytes"),
