@@ -22,6 +22,11 @@ _COLUMN = {
 }
 # The paper's index of a worker, as in λ_i, λi, \mu_{i} and p_{s,i}. The i of "psi" is none.
 _INDEX = re.compile(r"(?<=[λμ_,{ ])i(?=\W*$)")
+_TIME = re.compile(
+    r"(mean|average|avg)?(time|duration)?(in|en)?"
+    r"(m?s|h|d|(sec|second|min|minute|hr|hour|day|week|month|year|heure|hora|jour|día|minuto)s?"
+    r"|std|stunden|minuten|sekunden|tagen?|ore|uur|ч|мин|時間|小时|分|time|duration)"
+)
 
 
 def _column(text: str) -> str | None:
@@ -37,6 +42,10 @@ def read_heading(cell: Any) -> tuple[str | None, str]:
     if in_brackets and column in (None, in_brackets):
         return in_brackets, ""
     return column, unit
+
+
+def unit_is_time(cell: Any) -> bool:
+    return bool(_TIME.fullmatch(re.sub("[.,]", "", read_heading(cell)[1])))
 
 
 def named_columns(row: Sequence[Any]) -> set[str | None]:

@@ -5,14 +5,17 @@ from __future__ import annotations
 import os
 import re
 import warnings
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from exhausted.files.headings import read_heading
+from exhausted.files.headings import read_heading, unit_is_time
+from exhausted.files.labels import as_name, doubtful_rows, names_column, unread_columns
 from exhausted.files.numerals import PERCENT, all_plain, decimal_mark, from_percent, number_reader
+from exhausted.files.summary_rows import summary_rows
 from exhausted.files.workers_table import WorkersTable, find_table
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
 from exhausted.tables import printable
@@ -24,8 +27,6 @@ _RULES = {"lam": POSITIVE, "mu": POSITIVE, "p_s": PROBABILITY}
 
 class MissingColumnWarning(UserWarning):
     """A workers file has no p_s column, so every worker has p_s = 0.
-
-    The message lists the columns that were not read, in case one of them was meant as p_s.
 
     Examples
     --------
@@ -40,12 +41,6 @@ class MissingColumnWarning(UserWarning):
     lack = ""  # the message without its consequence, for a caller that fills p_s in
 
 
-def _name_as_text(cell: Any) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return str(cell).upper() if isinstance(cell, bool) else str(cell)
-
-
 def read_bytes(path: Path) -> bytes:
     """The contents of a workers file, if it is within the size limit."""
     try:
@@ -58,12 +53,11 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def _workers(table: WorkersTable, decimal: str | None) -> Workers:
+def _numbers(
+    table: WorkersTable, rows: list[int], cells: dict[str, list[Any]], decimal: str | None
+) -> dict[str, Floats]:
+    """The numbers in the `cells` of lam, mu and p_s."""
     columns = table.columns()
-    rows, cells = table.cells(columns)
-    names = cells.pop("name", None)
-    if names and "" in names:
-        raise table.error(rows[names.index("")], columns["name"], "the cell is empty")
     # Semicolons come from places where 1.234 may well be a thousand and more.
     default = None if table.delimiter == ";" else "."
     mark = decimal or decimal_mark(chain(*cells.values()), default)
@@ -77,7 +71,7 @@ def _workers(table: WorkersTable, decimal: str | None) -> Workers:
             raise table.error(rows[len(values)], index, error) from None
         if column == "p_s" and re.search("%|percent", read_heading(table.header[index])[1]):
             # A spreadsheet stores 0.5 for the 50% that it shows. It shows text as typed.
-            shares = table.percent_rows(index) if table.percent_rows else ()
+            shares = table.look.percent_rows(index)
             bare = [
                 i
                 for i, cell in enumerate(cells[column])
@@ -97,12 +91,45 @@ def _workers(table: WorkersTable, decimal: str | None) -> Workers:
                 raise table.error(rows[extreme], index, error) from None
         return array
 
-    found = {column: numbers(column) for column in cells}
+    return {column: numbers(column) for column in cells}
+
+
+def _invert_durations(table: WorkersTable, found: dict[str, Floats]) -> Iterator[str]:
+    """'recovery (hours)' holds durations. In 'recovery rate (hour)' a "per" may be missing."""
+    for rate in "lam", "mu":
+        if not unit_is_time(heading := table.header[table.columns()[rate]]):
+            continue
+        if re.search("(?i)rate|lam|mu|λ|μ", heading):
+            yield f"{heading!r} has a time for its unit, but is read as a rate, not as durations"
+        else:
+            with np.errstate(over="ignore"):
+                found[rate] = 1 / found[rate]
+            yield f"{heading!r} holds durations, so {rate} is 1 over each"
+
+
+def _workers(table: WorkersTable, decimal: str | None) -> tuple[Workers, list[str]]:
+    """The workers, and a line on each thing that was left unread or is in doubt."""
+    columns = table.columns()
+    rows, cells = table.cells(columns)
+    if "name" in columns and "" in (given := cells[columns["name"]]):
+        raise table.error(rows[given.index("")], columns["name"], "the cell is empty")
+    found = _numbers(table, rows, {c: cells[i] for c, i in columns.items() if c != "name"}, decimal)
+    summaries = summary_rows([found[column] for column in _RULES if column in found])
+    durations = "; ".join(_invert_durations(table, found))
     spread = abs(np.log(found["lam"]) - np.log(found["mu"]))
     if spread.max() > np.log(MAX_RATIO):
         problem = f"lam and mu differ by more than a factor of {MAX_RATIO:g}"
         raise table.error(rows[spread.argmax()], columns["lam"], problem)
-    return Workers(**found, names=names if table.delimiter else names and map(_name_as_text, names))
+
+    others = {i: column for i, column in enumerate(cells) if i not in columns.values()}
+    named = columns["name"] if "name" in columns else names_column(others, summaries)
+    names = [] if named is None else cells[named]
+    notes = [
+        durations,
+        *doubtful_rows(rows, cells[0], names, summaries, table.look.hidden_rows),
+        unread_columns(table.header, {i: others[i] for i in others if i != named}),
+    ]
+    return Workers(**found, names=map(as_name, names) if names else None), [*filter(None, notes)]
 
 
 def read_workers(
@@ -143,6 +170,9 @@ def read_workers(
     -----
     MissingColumnWarning
         If there is no p_s column. Every worker then has p_s = 0.
+    UserWarning
+        For columns that are not read, durations in place of rates, a repeated name, and a row that
+        is hidden or looks like a total, a mean or a comment. Such a row still counts as a worker.
 
     Examples
     --------
@@ -158,21 +188,14 @@ def read_workers(
     data = read_bytes(Path(os.path.expanduser(path)))  # Path's own fails on ~$team.xlsx
     try:
         table = find_table(data, encoding, sheet)
-        workers = _workers(table, decimal)
+        workers, notes = _workers(table, decimal)
     except ValueError as error:
         raise ValueError(f"{printable(path)}: {error}") from None
     if "p_s" not in table.columns():
-        ignored = ", ".join(
-            repr(cell) for cell in table.header if cell and not read_heading(cell)[0]
-        )
         lack = f"{printable(path)} has no p_s column"
-        unread = f" (columns not read: {ignored:.200})" if ignored else ""
-        warning = MissingColumnWarning(f"{lack}, so every worker has p_s = 0{unread}")
-        warning.lack = lack + unread
+        warning = MissingColumnWarning(f"{lack}, so every worker has p_s = 0")
+        warning.lack = lack
         warnings.warn(warning, stacklevel=2)
-    last = workers.name(len(workers) - 1)
-    if re.fullmatch(r"(?i)(grand )?(totals?|sum|average|mean):?", last):
-        warnings.warn(
-            f"{printable(path)}: the last row, {last!r}, counts as a worker", stacklevel=2
-        )
+    for note in notes:
+        warnings.warn(f"{printable(path)}: {note}", stacklevel=2)
     return workers

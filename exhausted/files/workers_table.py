@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from exhausted.files import csv_reader, xlsx_reader
 from exhausted.files.csv_reader import TITLE_ROWS, Rows
-from exhausted.files.headings import is_header, read_heading
-from exhausted.files.xlsx_reader import PercentRows, Unreadable, column_letters
+from exhausted.files.headings import is_header, named_columns, read_heading
+from exhausted.files.xlsx_reader import Covered, Look, Unreadable, column_letters
 from exhausted.tables import printable
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff\x1a"
@@ -17,6 +17,17 @@ _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\uf
 
 def _blank(cells: Sequence[Any]) -> bool:
     return not any(str(cell).strip(_SPACE) for cell in cells if cell != "")
+
+
+def _complete(header: list[Any], above: list[Any], first: list[Any]) -> None:
+    """Finish a heading that starts in the row `above`, if the `first` worker has a value for it."""
+    for index, (upper, lower, value) in enumerate(zip(above, header, first, strict=False)):
+        both = f"{upper} {lower}".strip()
+        column = read_heading(both)[0]
+        # Other words above the first column are likely a title.
+        belongs = column not in named_columns(header) if column else index and _blank([lower])
+        if belongs and not _blank([value]):
+            header[index] = both
 
 
 @dataclass
@@ -28,16 +39,17 @@ class WorkersTable:
     header: list[Any]
     body: Rows
     delimiter: str | None
-    percent_rows: PercentRows | None
+    look: Look
 
     @classmethod
-    def find(
-        cls, rows: Rows, delimiter: str | None = None, percent_rows: PercentRows | None = None
-    ) -> "WorkersTable | None":
+    def find(cls, rows: Rows, delimiter: str | None, look: Look) -> "WorkersTable | None":
         titles: list[tuple[int, list[Any]]] = []
         for row, cells in islice(rows, TITLE_ROWS):
             if is_header(cells):
-                return cls(titles, row, cells, rows, delimiter, percent_rows)
+                below, first = next((r for r in rows if not _blank(r[1])), (0, []))
+                for _, above in reversed(titles[-2:]):
+                    _complete(cells, above, first)
+                return cls(titles, row, cells, chain([(below, first)], rows), delimiter, look)
             titles.append((row, cells))
         return None
 
@@ -76,11 +88,18 @@ class WorkersTable:
         may_shift = self.delimiter == "," and last not in numeric and cells[last].strip().isdigit()
         return may_shift and any((cells[i] + cells[i + 1]).strip().isdigit() for i in numeric)
 
-    def cells(self, columns: dict[str, int]) -> tuple[list[int], dict[str, list[Any]]]:
-        """The number of each row that is not blank, and its cell in each of `columns`."""
+    def cells(self, columns: dict[str, int]) -> tuple[list[int], list[list[Any]]]:
+        """The number of each row that is not blank, and its cells by column.
+
+        Where the names are known, a later column with a heading that is not ours is left empty.
+        """
         numbers: list[int] = []
-        found: dict[str, list[Any]] = {column: [] for column in columns}
-        appends = [(found[column].append, index) for column, index in columns.items()]
+        found: list[list[Any]] = [[] for _ in self.header]
+        appends = [
+            (found[index].append, index)
+            for index, heading in enumerate(self.header)
+            if index in (0, *columns.values()) or "name" not in columns or _blank([heading])
+        ]
         width, lam = len(self.header), columns["lam"]
         for row, cells in self.body:
             if len(cells) != width:
@@ -95,14 +114,16 @@ class WorkersTable:
                         f"a value that holds {self.delimiter!r}"
                     )
                 cells += [""] * (width - len(cells))
-            if (type(cells[lam]) is str and not cells[lam].strip(_SPACE)) and _blank(cells):
+            if isinstance(cells[lam], str) and not cells[lam].strip(_SPACE) and _blank(cells):
                 continue
             numbers.append(row)
             for append, index in appends:
                 cell = cells[index]
+                if type(cell) is Covered:
+                    cell = cell.shows
                 if type(cell) is str:
                     cell = cell.strip(_SPACE)
-                elif type(cell) is Unreadable:
+                elif type(cell) is Unreadable and index in columns.values():
                     raise self.error(row, index, cell)
                 append(cell)
         if not numbers:
@@ -116,7 +137,7 @@ def find_table(data: bytes, encoding: str | None, sheet: str | None) -> WorkersT
         raise ValueError("an old or password-protected workbook; save it as plain xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         sheets = xlsx_reader.read_sheets(data, sheet)
-        tables = {name: WorkersTable.find(rows, None, percent) for name, rows, percent in sheets}
+        tables = {name: WorkersTable.find(rows, None, look) for name, rows, look in sheets}
         if len(names := [name for name in tables if tables[name]]) > 1:
             raise ValueError(
                 f"the sheets {', '.join(map(repr, names))} all hold workers; "
@@ -126,7 +147,7 @@ def find_table(data: bytes, encoding: str | None, sheet: str | None) -> WorkersT
     else:
         if sheet is not None:
             raise ValueError(f"a text file has no sheet {sheet!r}")
-        table = WorkersTable.find(*csv_reader.read_rows(data, encoding))
+        table = WorkersTable.find(*csv_reader.read_rows(data, encoding), Look())
     if table is None:
         raise ValueError(
             f"none of the first {TITLE_ROWS} rows is a header with both the columns "

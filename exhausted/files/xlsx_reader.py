@@ -1,8 +1,8 @@
 """xlsx: from bytes to numbered rows of cells.
 
-calamine reads the cells. Three things are looked up in the XML: calamine allocates the whole
-rectangle that the cells span, gives errors and uncomputed formulas as empty cells, and does not say
-which numbers show as percentages.
+calamine reads the cells. The rest is looked up in the XML: calamine allocates the whole rectangle
+that the cells span, gives errors and uncomputed formulas as empty cells, and does not say which
+rows are hidden or which numbers show as percentages.
 """
 
 import io
@@ -10,10 +10,10 @@ import posixpath
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from exhausted.files.csv_reader import Rows
@@ -23,16 +23,30 @@ MAX_CELLS = 25_000_000
 
 _COLUMNS = re.compile(rb"""r(?<=\sr)\s*=\s*["']([A-Za-z]+)""")
 _ROWS = re.compile(rb"""r(?<=\sr)\s*=\s*["'][A-Za-z]*(\d+)""")
+_HIDDEN_ROWS = re.compile(rb'row(?=[^<>]* hidden="(?:1|true)")[^<>]* r="(\d+)"')
 _CELL_STARTS = re.compile(rb"c(?<=[<:]c)[\s>/]")
 _ADDRESS = re.compile(rb"([A-Za-z]+)(\d+)")
 _MAY_LACK_RESULT = re.compile(rb"(?:</f>|:f>|<f [^>]*/>)(?!<v>[^<])")
 _LITERAL = re.compile(r'".*?"|[\\_*].')  # in a number format; a % there does not scale the number
 
-PercentRows = Callable[[int], set[int]]  # from a column's index to its rows that show as 50%
+Merge = tuple[tuple[int, int], tuple[int, int]]  # its first and last (row, column), from 0
+
+
+class Look(NamedTuple):
+    """What a sheet shows beyond its values. `percent_rows(column)` are those that show as 50%."""
+
+    hidden_rows: Collection[int] = ()
+    percent_rows: Callable[[int], Collection[int]] = lambda column: ()
 
 
 class Unreadable(str):
     """Stands in for a cell that has no value, and says why."""
+
+
+class Covered(str):
+    """An empty cell that lies under a merged one, whose value the sheet `shows` in its place."""
+
+    shows: Any
 
 
 def column_letters(column: int) -> str:
@@ -134,6 +148,22 @@ def _overlaid(row: list, cells: dict[int, Unreadable]) -> list:
     return row
 
 
+def _merged(rows: Rows, merges: list[Merge]) -> Rows:
+    """The same rows, without the old values that a merged cell may hide."""
+    waiting, begun = sorted(merges, reverse=True), []
+    for number, row in rows:
+        while waiting and waiting[-1][0][0] < number:
+            (top, left), end = waiting.pop()
+            cell = Covered()
+            cell.shows = row[left] if top + 1 == number and left < len(row) else ""
+            begun.append(((top, left), end, cell))
+        begun = [merge for merge in begun if merge[1][0] + 1 >= number]
+        for (top, left), (_, right), cell in begun:
+            for column in range(left + (top + 1 == number), min(right + 1, len(row))):
+                row[column] = cell
+        yield number, row
+
+
 def _part(archive: zipfile.ZipFile, name: str) -> bytes:
     """To calamine neither the case of a name nor the direction of its slashes matters."""
     names = {own.lower().replace("\\", "/"): own for own in archive.namelist()}
@@ -152,7 +182,7 @@ def _links(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
 
 
 def _percent_rows(
-    archive: zipfile.ZipFile, styles: str | None, sheet: str, column: int
+    archive: zipfile.ZipFile, styles: str | None, sheet: str, merges: list[Merge], column: int
 ) -> set[int]:
     with _failures_as_value_errors(_not_readable):
         root = ElementTree.fromstring(_part(archive, styles) if styles else b"<none/>")
@@ -162,10 +192,14 @@ def _percent_rows(
         formats = (style.get("numFmtId", "") for style in root.iterfind("{*}cellXfs/{*}xf"))
         percent = {str(i) for i, number in enumerate(formats) if "%" in codes.get(number, "")}
         cells = _cells(_part(archive, sheet)) if percent else ()
-        return {row for row, at, cell in cells if at == column and cell.get("s", "0") in percent}
+        rows = {row for row, at, cell in cells if at == column and cell.get("s", "0") in percent}
+    for (top, left), (bottom, _) in merges:  # all of a merged cell has the format of its first
+        if left == column:
+            (rows.update if top + 1 in rows else rows.difference_update)(range(top + 2, bottom + 2))
+    return rows
 
 
-def read_sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Rows, PercentRows]]:
+def read_sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Rows, Look]]:
     """Each visible worksheet, or the one named `only`."""
     from python_calamine import CalamineWorkbook
 
@@ -190,6 +224,9 @@ def read_sheets(data: bytes, only: str | None) -> Iterator[tuple[str, Rows, Perc
                 xml = _part(archive, part)
                 _check_extent(xml)
                 unreadable = _unreadable(xml, never_computed)
+                hidden = set(map(int, _HIDDEN_ROWS.findall(xml))) if b"hidden" in xml else ()
                 del xml
-                rows = _rows(book.get_sheet_by_name(name), unreadable)
-                yield name, rows, partial(_percent_rows, archive, parts.get("styles"), part)
+                sheet = book.get_sheet_by_name(name)
+                rows, merges = _rows(sheet, unreadable), sheet.merged_cell_ranges or []
+                percent_rows = partial(_percent_rows, archive, parts.get("styles"), part, merges)
+                yield name, _merged(rows, merges) if merges else rows, Look(hidden, percent_rows)

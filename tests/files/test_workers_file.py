@@ -175,6 +175,8 @@ SAME_AS_CLEAN = {
 
 @pytest.mark.parametrize("form", SAME_AS_CLEAN)
 def test_a_file_as_people_save_it_reads_like_a_clean_one(read, form):
+    if re.search("psi|words for labels|extra|margin|xlsx (percent|with|in)", form):
+        warnings.filterwarnings("ignore", ".* columns not read")  # these have a further column
     assert read(SAME_AS_CLEAN[form]) == EXPECTED
 
 
@@ -294,7 +296,9 @@ def test_the_file_or_the_user_settles_what_three_decimals_mean(read):
 
 
 def test_a_plain_half_beside_a_formatted_one_is_half_a_percent(read):
-    assert read(percentages((70, "0"), (0.5, "0.0"), (0.5, "0%"))).p_s.tolist() == [0.7, 0.005, 0.5]
+    with pytest.warns(UserWarning, match="not read: column F"):
+        workers = read(percentages((70, "0"), (0.5, "0.0"), (0.5, "0%")))
+    assert workers.p_s.tolist() == [0.7, 0.005, 0.5]
 
 
 def test_a_sheet_can_be_chosen(read):
@@ -305,13 +309,11 @@ def test_a_sheet_can_be_chosen(read):
 
 
 def test_a_missing_p_s_is_zero_and_the_user_is_told(read):
-    with pytest.warns(MissingColumnWarning, match="p_s = 0.*'chance'"):
+    with (
+        pytest.warns(UserWarning, match="columns not read: 'chance'"),
+        pytest.warns(MissingColumnWarning, match="p_s = 0"),
+    ):
         assert read("lam,mu,chance\n2,1,0.5\n") == Workers(2, 1, 0)
-
-
-def test_a_row_of_totals_is_pointed_out(read):
-    with pytest.warns(UserWarning, match="'Total', counts as a worker"):
-        assert len(read(CLEAN + "Total,1240,4.25,0.5\n")) == 4
 
 
 def test_limits(read, monkeypatch, tmp_path):
@@ -358,6 +360,7 @@ names = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_
 def test_what_the_csv_module_writes_comes_back_exactly(
     read, rows, order, delimiter, mark, encoding
 ):
+    warnings.filterwarnings("ignore", ".* (counts as a worker|a name is repeated)")
     rows.append(("last", 2.5, 1.0, 0.5))  # shows the decimal mark
     cells = [[name, *(repr(x).replace(".", mark) for x in numbers)] for name, *numbers in rows]
     writer = csv.writer(text := io.StringIO(), delimiter=delimiter)
