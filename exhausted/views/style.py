@@ -60,6 +60,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def small() -> float:
+    """The size of lesser text, in whichever style is in force."""
+    return 7 / 8 * rcParams["font.size"]
+
+
 class Picture(Figure):
     """A Figure with alt text. pyplot never sees it, so it cannot leak or show twice."""
 
@@ -116,7 +121,7 @@ def drawing(
             raise TypeError(f"ax must be one matplotlib Axes; got {type(ax).__name__}")
         yield ax, ax
         if legend:
-            ax.legend()
+            ax.legend(loc="center right")
         return
     width = width or (_LEGIBLE if legend else COLUMN if columns == 1 else 5.6)
     with house_style():

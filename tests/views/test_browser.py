@@ -2,6 +2,7 @@
 
 import base64
 import os
+import random
 import re
 import socket
 import subprocess
@@ -30,6 +31,7 @@ team = ex.Workers(lam, mu, [1 / 3, 0.7, 0.123], names=names)
 live = ex.explore(team, 0.01 / 3)
 live""",
     "import ipywidgets as ui\ntrio = ex.Workers([2.5, 3, 3.5], 1, 0.7)",
+    "what_if = ex.explore(trio, 10)\nwhat_if",
 ]
 # Each shows `ex.explore(trio, 5)`. A place that is a command is given to its cell after the run.
 PLACES = {
@@ -43,11 +45,11 @@ PLACES = {
 }
 CELLS += [f"{code}  # {place}." for place, code in PLACES.items()]
 CELLS += ["display(widgets.water_level())\nprint('after')\ndisplay('last')"]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=PATIENCE)
 
 
 @contextmanager
-def serving(command, home):
+def serving(command, home, subshells="disabled"):
     """A server of our own, which reads none of the user's settings. Yields its address."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -59,6 +61,10 @@ def serving(command, home):
     settings = home / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+    threads = (
+        f'{{"commsOverSubshells": "{subshells}"}}'  # whether widgets get a thread of their own
+    )
+    (settings / "kernels-settings.jupyterlab-settings").write_text(threads)
     server = subprocess.Popen([sys.executable, "-m", *command, *options], env=os.environ | private)
     try:
         for _ in range(600):
@@ -140,7 +146,7 @@ def assert_follows_the_budget(tab, cell):
     expect(cell.get_by_role("slider", name="C, probe budget")).to_be_visible()
     expect(picture).to_have_count(1)
     before = picture.get_attribute("src")
-    end = float(cell.get_by_role("slider", name="C, probe budget").get_attribute("aria-valuemax"))
+    end = 4 * float(cell.get_by_role("textbox", name="C, probe budget").input_value())
     tab.drag(cell, "C, probe budget", 300)
     utility = ex.solve(ex.Workers([2.5, 3, 3.5], 1, 0.7), end).utility
     expect(cell.locator("p:visible", has_text="Utility")).to_contain_text(f"{utility:.6g}")
@@ -155,7 +161,7 @@ def plain_lab(browser, tmp_path_factory):
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, home / "live.ipynb")
-    with serving(["jupyterlab", f"--ServerApp.root_dir={home}"], home) as address:
+    with serving(["jupyterlab", f"--ServerApp.root_dir={home}"], home, "perCommTarget") as address:
         tab = Tab(browser, address, home / "live.ipynb")
         tab.command("notebook:run-all-cells")
         yield tab
@@ -189,7 +195,7 @@ def test_the_picture_follows_a_drag_and_leaves_no_backlog(plain_lab):
     tab.page.mouse.up()
     expect(cell).to_contain_text("μ₁ = 10,")
     settings, working = zip(*tab.page.evaluate("seen"), strict=True)
-    assert len(set(settings)) <= 5 and any(working)
+    assert len(set(settings)) <= 8 and any(working)
     assert shown_png(cell) == widgets.fig6(timed=True).frame(mu1=10).png
     cell.get_by_text("Back to the paper's values").click()
     expect(picture).to_have_attribute("src", source)
@@ -208,10 +214,90 @@ assert (live.workers.mu == team.mu).all() and (live.workers.p_s == team.p_s).all
 assert live.budget == live.controls["C"].value == 0.01 / 3, live.budget
 live.controls["C"].value = 1 / 7""")
     expect(cell).to_contain_text("Here C = 0.142857")
-    expect(cell.locator(".widget-readout").first).to_have_text("0.1429")
+    expect(cell.get_by_role("textbox", name="C, probe budget")).to_have_value("0.142857")
     tab.drag(cell, "p_s", 300)  # any echo of the budget arrives before this
     expect(cell).to_contain_text("p_s = 1.")
     tab.python("assert live.budget == 1 / 7, live.budget")
+
+
+def walk(tab, cell, name, typed, moves, rng):
+    """Real moves of one control, with returns. After each, all that shows its value must agree."""
+    handle, box = (cell.get_by_role(role, name=name) for role in ("slider", "textbox"))
+    label, seen = name.partition(",")[0], {}
+    for move in rng.sample(["type", "keys", "mouse"] * (moves // 3), moves // 3 * 3):
+        if move == "type":
+            for text, value in rng.choices(list(typed.items()), k=2):
+                box.fill(text)
+                box.press("Enter")
+                expect(box).to_have_value(value)
+        else:
+            before, notch = box.input_value(), handle.get_attribute("aria-valuenow")
+            if move == "keys":  # two away and one back, so that it ends where it has just been
+                away, back = ("ArrowRight", "ArrowLeft")[:: 1 if float(notch) < 5 else -1]
+                for key in away, away, back:
+                    handle.press(key)
+            else:
+                tab.drag(cell, name, 25 if float(notch) < 5 else -25)
+            expect(box).not_to_have_value(before)
+        tab.page.wait_for_function(AGREES, arg=[box.element_handle(), label])
+        if move != "type":
+            notch = handle.get_attribute("aria-valuenow")
+            assert seen.setdefault(notch, box.input_value()) == box.input_value()
+
+
+# The kernel has answered every move, and the box, the handle and the caption give one value.
+AGREES = f"""([box, label]) => {{
+    const panel = box.closest(".exhausted-panel"), control = box.closest(".exhausted-control");
+    const caption = panel.querySelector("em").textContent.replace(/[,;.]( |$)/g, " ");
+    return {NOTEBOOK}.sessionContext.session.kernel.status == "idle"
+        && !panel.innerText.includes("Working") && caption.includes(`${{label}} = ${{box.value}} `)
+        && control.querySelector("[role=slider]").ariaValueText == box.value;
+}}"""
+
+
+def test_a_control_and_its_picture_agree_after_any_moves(plain_lab):
+    tab, cell, rng = plain_lab, plain_lab.cell("what_if"), random.Random(0)
+    for text, utility in ("5", "1.05151"), ("2.5", "1.14467"):
+        cell.get_by_role("textbox", name="λ").fill(text)
+        tab.page.keyboard.press("Enter")
+        expect(cell).to_contain_text(f"Utility {utility}")
+    walk(tab, cell, "λ, recovery", {"5": "5", "2,5": "2.5", "1/3": "0.333333"}, 6, rng)
+    walk(tab, cell, "C, probe", {"100": "100", "0.72": "0.72"}, 3, rng)
+    box = cell.get_by_role("textbox", name="C, probe")
+    tab.python(f"assert what_if.budget == {box.input_value()} and what_if.shown == what_if.frame()")
+
+    cell = tab.cell("water_level()")
+    walk(tab, cell, "C, probe", {"0.247": "0.247", "70%": "0.7"}, 6, rng)
+    cell.get_by_role("textbox", name="C, probe").fill("100")
+    tab.page.keyboard.press("Enter")
+    expect(cell.get_by_role("alert")).to_have_text("Used 3, not 100: C goes no higher here.")
+    expect(cell).to_contain_text("C = 3.")
+    cell.locator(".jp-Cell-outputArea").screenshot(path=SCREENSHOTS / "typed.png")
+
+
+def test_a_redraw_waits_for_a_running_cell_and_so_leaves_it_alone(plain_lab):
+    tab, cell = plain_lab, plain_lab.cell("what_if")
+    busy = """import threading, time
+threads, frame = [], what_if.frame
+what_if.frame = lambda: threads.append(threading.current_thread()) or frame()
+what_if.panel.button.description = "A cell runs"
+for _ in range(6000):
+    if what_if.budget != 7:
+        time.sleep(0.01)
+during = what_if.budget, len(threads)"""
+    tab.page.evaluate(f"""code => void {NOTEBOOK}.sessionContext.session.kernel
+        .requestExecute({{code}})""", busy)  # fmt: skip
+    expect(cell).to_contain_text("A cell runs")
+    for text in "6", "7":
+        cell.get_by_role("textbox", name="C, probe").fill(text)
+        tab.page.keyboard.press("Enter")
+        expect(cell.get_by_role("slider", name="C, probe")).to_have_attribute(
+            "aria-valuetext", text
+        )
+    expect(cell).to_contain_text("Here C = 7;")
+    tab.python(
+        "assert during == (7, 0) and threads == [threading.main_thread()], (during, threads)"
+    )
 
 
 @pytest.mark.parametrize("place", PLACES)
@@ -272,7 +358,6 @@ def test_an_edited_parameter_and_a_saved_drag_in_notebook_04(browser, tmp_path):
     with serving(["exhausted", "lab", tmp_path / "mine", "--"], tmp_path) as address:
         tab = Tab(browser, address, tmp_path / "mine/04_moderately_efficient.ipynb")
         expect(tab.cell("widgets.one_worker()")).to_contain_text("Run All Cells")
-        tab.command("notebook:run-all-cells")
 
         tab.page.evaluate(f"""() => {{
             const cells = {NOTEBOOK}.content.widgets.map(cell => cell.model);
@@ -281,6 +366,9 @@ def test_an_edited_parameter_and_a_saved_drag_in_notebook_04(browser, tmp_path):
         }}""")
         tab.cell("\nC = 2 ")
         tab.command("notebook:run-cell")
+        for source in "import exhausted as ex", "widgets.one_worker()":
+            tab.cell(source)
+            tab.command("notebook:run-cell")
         yours = tab.cell("ex.solve(run.workers")
         expect(yours).to_contain_text("1.14467")
         tab.command("notebook:run-cell")

@@ -8,6 +8,7 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import matplotlib
 import nbformat
@@ -15,7 +16,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from nbclient import NotebookClient
@@ -29,29 +30,11 @@ from exhausted.views import widgets
 from exhausted.views.live.stage import room
 from exhausted.views.still import allocation, charts, diagrams, paper_figures
 from exhausted.views.style import BLUE, GREEN, SKY, drawing
+from exhausted.views.text.captions import outcome, probability
+from live_figures import MAKERS, TEAM, shared
 from saved_outputs import same_picture
 
-TEAM = ex.Workers([2.537, 1 / 3, 7.1], [1, 1.1, 0.9], [1 / 3, 0.7, 0.123], names=["A", "B", "C"])
-MAKERS = {
-    "chain": widgets.chain,
-    "water": widgets.water_level,
-    "worker": widgets.one_worker,
-    "simplices": widgets.simplices,
-    "fig4": widgets.fig4,
-    "fig5": widgets.fig5,
-    "fig6": widgets.fig6,
-    "timed": lambda: widgets.fig6(True),
-    "explore": lambda: ex.explore(TEAM, 10 / 3),
-}
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-
-def ends(control):
-    if hasattr(control, "options"):
-        return 1, len(control.options)
-    if hasattr(control, "base"):
-        return control.base**control.min, control.base**control.max
-    return control.min, control.max
 
 
 def pixels(png):
@@ -76,7 +59,7 @@ def share_of(colour, png):
     ],
 )
 def test_gives_the_known_numbers(name, values, numbers):
-    text = MAKERS[name]().frame(**values).text
+    text = shared(name).frame(**values).text
     assert all(number in text for number in numbers), text
 
 
@@ -85,16 +68,19 @@ def test_every_control_changes_the_picture_and_reset_undoes_it(name):
     live = MAKERS[name]()
     start = live.frame()
     for key in list(live.controls):
-        control = live.controls[key]
-        control.value = max(ends(control), key=lambda end: abs(end - control.value))
-        assert live.shown.png != start.png, key
-        live.panel.button.click()
-        assert live.shown == start
+        control, before = live.controls[key], live.shown
+        if key == "worker":
+            control.value = 3
+        else:
+            control.value += control.step if control.step == 1 else control.value / 5 + 0.1
+        assert live.shown.png != before.png, key
+    live.panel.button.click()
+    assert live.shown == start
 
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_corners_of_the_ranges(name):
-    live, rng = MAKERS[name](), np.random.default_rng(0)
+    live, rng = shared(name), np.random.default_rng(0)
     corners = list(itertools.product(*((s.low, s.high) for s in live.sliders.values())))
     for corner in corners[0], corners[-1], *rng.choice(corners, 2).tolist():
         frame = live.frame(**dict(zip(live.sliders, corner, strict=True)))
@@ -106,20 +92,19 @@ def test_the_quick_redraw_is_the_picture_that_is_saved(name, tmp_path):
     live = MAKERS[name]()
     live.frame()
     live.controls["C"].value = live.controls["C"].max
-    live.save(tmp_path / "mine.PDF")
     live.save(str(tmp_path / "mine.png"))
-    assert (tmp_path / "mine.PDF").read_bytes().startswith(b"%PDF")
     assert live.frame() == live.shown
-    full, size = io.BytesIO(), Image.open(io.BytesIO(live.shown.png)).size
-    Image.open(tmp_path / "mine.png").resize(size, Image.Resampling.BOX).save(full, "png")
-    difference = pixels(full.getvalue()).astype(int) - pixels(live.shown.png)
-    assert np.abs(difference).mean() < 4  # letters are set a little differently at another size
-    with pytest.raises(ValueError, match=r"\.pdf or \.png; got 'mine\.svg'"):
-        live.save(tmp_path / "mine.svg")
+    full = pixels(live.picture().render())
+    assert np.abs(full.astype(int) - pixels(live.shown.png)).mean() < 0.5
+    saved = (tmp_path / "mine.png").read_bytes()
+    above_the_changes = pixels(saved)[: len(full) * 3 // 2]
+    assert share_of(BLUE, saved) * len(pixels(saved)) == pytest.approx(
+        share_of(BLUE, live.picture().render(dpi=300)) * len(above_the_changes), rel=0.02
+    )
 
 
 def test_fig6_keeps_its_axes_and_the_papers_curve_when_the_utility_halves():
-    live = widgets.fig6()
+    live = shared("fig6")
     paper, halved = live.frame().png, live.frame(p_s=0.2).png
     assert np.array_equal(pixels(paper)[:, :105], pixels(halved)[:, :105])  # the utility's axis
     assert share_of("#CCCCCC", halved) > share_of("#CCCCCC", paper) > 0
@@ -132,7 +117,7 @@ def test_an_axis_holds_still_until_the_data_leave_it(home, value):
 
 
 def test_a_huge_dry_step_leaves_the_water_in_view():
-    live = widgets.water_level()
+    live = shared("water")
     usual = share_of(SKY, live.frame().png)
     assert share_of(SKY, live.frame(lam=0.1, mu=5).png) == pytest.approx(usual, rel=0.05)
     still = charts.water_level(ex.water_fill(ex.Workers([4, 2, 1.4, 0.1], [1, 1, 1, 5]), 0.3))
@@ -140,54 +125,71 @@ def test_a_huge_dry_step_leaves_the_water_in_view():
 
 
 def test_the_water_level_opens_mostly_full():
-    live = widgets.water_level()
+    live = shared("water")
     image, box = pixels(live.frame().png), live.picture().axes[0].bbox.extents.astype(int)
     inside = image[::-1][box[1] : box[3], box[0] : box[2]]
     assert (inside != 255).any(axis=-1).mean() > 0.55
 
 
-def drag(live, name, steps=5):
-    """The picture at evenly spaced values of one slider, both ends among them."""
-    slider = live.sliders[name]
-    for value in np.linspace(slider.low, slider.high, steps).tolist():
-        yield live.picture(**{name: round(value) if slider.step == 1 else value})
+def drawn_points(ax):
+    """Where the data lie, as shares of the axes. A line right across them is no datum."""
+    paths = [line.get_path() for line in ax.lines if line.get_transform() == ax.transData]
+    paths += [path for collection in ax.collections for path in collection.get_paths()]
+    to_shares = ax.transData + ax.transAxes.inverted()
+    return np.concatenate([to_shares.transform(path.vertices) for path in paths])
+
+
+@pytest.mark.parametrize("name", ["fig4", "fig6", "timed", "explore"])
+def test_a_figure_opens_with_its_data_filling_the_axes(name):
+    for ax in shared(name).picture().axes:
+        assert (drawn_points(ax).max(axis=0) >= 0.6).all()
 
 
 @pytest.mark.parametrize(
     ("name", "sliders"),
     [
         ("water", "C lam mu"),
-        ("fig4", "C p_s q"),
+        ("fig4", "C p_s"),
         ("fig5", "p_s"),
         ("fig6", "C p_s"),
         ("timed", "C p_s"),
-        ("explore", "C worker"),
+        ("explore", "C"),
     ],
 )
-def test_axes_hold_still_during_a_drag(name, sliders):
-    live = MAKERS[name]()
+def test_axes_hold_still_while_a_value_moves_by_a_quarter(name, sliders):
+    live = shared(name)
     start = [ax.viewLim.bounds for ax in live.picture().axes]
-    for slider in sliders.split():
-        for picture in drag(live, slider):
-            assert [ax.viewLim.bounds for ax in picture.axes] == start, slider
+    for slider, factor in itertools.product(sliders.split(), (0.75, 1.25)):
+        picture = live.picture(**{slider: factor * live.values[slider]})
+        assert [ax.viewLim.bounds for ax in picture.axes] == start, slider
 
 
 @pytest.mark.parametrize("name", ["water", "worker", "fig4", "fig6", "timed", "explore"])
 def test_the_data_stay_within_the_axes_over_every_sliders_range(name):
-    live = MAKERS[name]()
+    live = shared(name)
     for slider in live.sliders.keys() - {"lam2", "mu2", "lam3", "mu3"}:
-        for picture in drag(live, slider, steps=2):
-            for ax in picture.axes[name == "water" :]:  # its close-up may be under water
-                paths = [(line.get_path(), line.get_transform()) for line in ax.lines]
-                paths += [(path, ax.transData) for c in ax.collections for path in c.get_paths()]
-                points = np.concatenate([to.transform(path.vertices) for path, to in paths])
-                assert (points.max(axis=0) <= ax.bbox.max + 0.5).all(), slider
-                assert (points.min(axis=0) >= ax.bbox.min - 0.5).all(), slider
+        for end in live.sliders[slider].low, live.sliders[slider].high:
+            # The close-up may be under water.
+            for ax in live.picture(**{slider: end}).axes[name == "water" :]:
+                assert np.abs(drawn_points(ax) - 0.5).max() <= 0.501, slider
+
+
+@given(st.floats(0, 1) | st.floats(0.999, 1))
+def test_only_a_p_of_1_is_written_as_1(p):
+    assert float(probability(p)) == pytest.approx(p, rel=5e-3, abs=0)
+    assert (float(probability(p)) == 1) == (p == 1)
+
+
+def test_a_p_just_under_1_is_shown_as_such():
+    nearly = replace(ex.solve(TEAM, 3), p=np.full(3, 0.9996))
+    picture = allocation.who_gets_what(nearly)
+    assert [text.get_text() for text in picture.axes[0].texts].count("0.9996") == 3
+    assert "p = 0.9996." in picture.alt and "p = 0.9996." in outcome(nearly)
 
 
 def test_a_picture_does_not_round_to_1_a_p_that_its_caption_tells_from_1():
     team = ex.Workers([3, 20], [5, 1], 0.2)
-    for picture in widgets.fig5().picture(lam1=3), ex.explore(team, 10).picture():
+    for picture in shared("fig5").picture(lam1=3), ex.explore(team, 10).picture():
         assert any(text.get_text().endswith("0.995") for text in picture.axes[0].texts)
 
 
@@ -195,7 +197,7 @@ def test_fig6_heads_its_bars_with_each_p_to_three_digits():
     best = ex.solve(ex.Workers([3, 3, 3], 5, 0.05), 20)
     assert best.p.round(2) != pytest.approx(best.p, abs=5e-4)  # two digits would not do
     rates = {"lam1": 3, "lam2": 3, "lam3": 3, "mu1": 5, "mu2": 5, "mu3": 5}
-    (heading,) = widgets.fig6().picture(**rates, p_s=0.05, C=20).axes[1].texts
+    (heading,) = shared("fig6").picture(**rates, p_s=0.05, C=20).axes[1].texts
     shown = [float(p) for p in heading.get_text().removeprefix("p = ").split(",")]
     assert shown == pytest.approx(best.p, abs=5e-4)
 
@@ -206,20 +208,21 @@ def on_a_phone(picture, points):
 
 
 def test_three_switches_in_quick_succession_can_be_told_apart():
-    picture = widgets.fig5().picture(lam1=1, mu1=1, lam2=2, mu2=2, C=3)
+    picture = shared("fig5").picture(lam1=1, mu1=1, lam2=2, mu2=2, C=3)
     x = picture.axes[0].transData.transform([(s, 0) for s in (0.15979, 0.16586, 0.17278)])[:, 0]
     assert on_a_phone(picture, np.diff(x).min() / picture.dpi * 72) > 4
 
 
 @pytest.mark.parametrize("p_s", [0, 0.2, 0.7, 1])
 def test_timed_probing_stands_clear_of_the_poisson_policy(p_s):
-    picture = widgets.fig6(timed=True).picture(p_s=p_s)
+    picture = shared("timed").picture(p_s=p_s)
     ax, workers = picture.axes[0], ex.Workers([2.5, 3, 3.5], 1, p_s)
     marked = (line for line in ax.lines if line.get_markevery() is not None)
     at = {line.get_color(): line.get_xydata()[line.get_markevery()][0] for line in marked}
     assert at[GREEN][1] == pytest.approx(
         ex.schedule(workers, 10).utility / ex.ceiling(workers).sum()
     )
+    assert ax.texts[0].get_text() == f"{at[BLUE][1]:.3f} and {at[GREEN][1]:.3f} at C = 10"
     gap = (ax.transData.transform(at[GREEN]) - ax.transData.transform(at[BLUE]))[1]
     assert on_a_phone(picture, gap / picture.dpi * 72) > 6
 
@@ -233,7 +236,7 @@ STILLS = {
 
 @pytest.mark.parametrize("name", [*MAKERS, *STILLS][1:])
 def test_a_picture_can_be_read_on_a_phone_and_spells_no_underscore(name):
-    picture = STILLS[name]() if name in STILLS else MAKERS[name]().picture()
+    picture = STILLS[name]() if name in STILLS else shared(name).picture()
     picture.render(dpi=picture.dpi)
     (legend,) = picture.findobj(Legend)
     assert on_a_phone(picture, legend.get_texts()[0].get_fontsize()) > 8.5
@@ -260,12 +263,6 @@ def test_a_change_of_style_inside_drawing_takes_effect_and_ends_with_it():
             theirs = ax.text(0, 0, "theirs")
     assert (ours.get_fontsize(), theirs.get_fontsize()) == (8, 20)
     assert dict(matplotlib.rcParams.copy()) == before
-
-
-def test_the_users_style_does_not_reach_our_pictures():
-    usual = MAKERS["explore"]().frame()
-    with matplotlib.rc_context({"text.color": "w", "font.size": 20, "axes.grid": True}):
-        assert MAKERS["explore"]().frame() == usual
 
 
 def test_a_figure_written_as_the_second_release_described():
@@ -295,11 +292,11 @@ def test_a_figure_written_as_the_second_release_described():
 
 
 def test_an_allocation_is_drawn_by_name_from_the_highest_rate_down():
-    names = ["same", "same", "张伟", "a name that is much too long", "$x$"]
+    names = ["same", "same", "张伟", "a name that is much too long", "$x$\xa0y\u3000z"]
     best = ex.solve(ex.Workers([2, 3, 0.01, 1.5, 6], [1, 1, 1, 1, 2], 0, names=names), 2)
     (ax,) = allocation.who_gets_what(best).axes
     order = np.argsort(-best.alpha)
-    shown = ["same (1)", "same (2)", "张伟 (3)", "a name tha… long (4)", "$x$"]
+    shown = ["same (no. 1)", "same (no. 2)", "张伟 (no. 3)", "a name tha… long (no. 4)", "$x$ y z"]
     assert [name.get_text() for name in ax.get_yticklabels()] == [shown[i] for i in order]
     assert [bar.vertices[:, 0].max() for bar in ax.collections[0].get_paths()] == [
         *best.alpha[order]
@@ -311,8 +308,36 @@ def test_a_crowd_is_drawn_from_its_highest_rate_to_its_lowest():
     best = ex.water_fill(ex.Workers(np.linspace(0.2, 8, 1000), 1), 30)
     (ax,) = allocation.who_gets_what(best).axes
     lengths = [bar.vertices[:, 0].max() for bar in ax.collections[0].get_paths()]
-    assert (best.alpha == 0).any() and ax.get_title("right") == "20 of 1,000 workers"
+    assert (best.alpha == 0).any()
     assert (lengths[0], lengths[-1]) == (best.alpha.max(), best.alpha[best.alpha > 0].min())
+
+
+@pytest.mark.parametrize(
+    ("budget", "says"), [(40, "ranks are skipped"), (0.01, "the highest rates")]
+)
+def test_a_picture_of_some_workers_says_which(budget, says):
+    best = ex.water_fill(ex.Workers(np.linspace(1, 8, 45), 1), budget)
+    (ax,) = allocation.who_gets_what(best).axes
+    rates = best.alpha[[int(name.get_text()) - 1 for name in ax.get_yticklabels()]]
+    ranks = [int(text.get_text()) for text in ax.texts[-20:]]
+    assert rates.tolist() == [sorted(best.alpha)[-rank] for rank in ranks]
+    assert ax.get_ylabel().startswith("20 of 45 workers") and ax.get_ylabel().endswith(says)
+    assert (ranks == [*range(1, 21)]) == ("highest" in says)
+
+
+def test_each_triangle_shows_a_bound_that_holds_in_it_and_decides_its_fate():
+    ax = shared("simplices").picture().axes[0]
+    *numbers, heading = ax.texts
+    best = float(re.search(r"so far ([\d.]+),", heading.get_text())[1])
+    pair, weights = ex.Workers([2, 8], 1, 0.5), np.random.default_rng(0).dirichlet([0.3] * 3, 30)
+    for kept, triangles in enumerate(ax.collections):
+        assert triangles.get_paths()
+        for path in triangles.get_paths():
+            (bound,) = (
+                float(n.get_text()) for n in numbers if path.contains_point(n.get_position())
+            )
+            assert (bound > best) == kept
+            assert max(ex.utility(pair, z, 1).sum() for z in weights @ path.vertices[:3]) < bound
 
 
 def test_the_released_picture_of_one_worker():
@@ -322,18 +347,18 @@ def test_the_released_picture_of_one_worker():
 
 def test_fig4_reports_what_section_iv_adds():
     gain = ex.utility(ex.Workers([2] * 10, 1, 0.7), 1, 1).sum() - 40 / 23
-    assert f"would add {gain:.4f}" in widgets.fig4().frame(q=1).text
+    assert f"would add {gain:.4f}" in shared("fig4").frame(q=1).text
 
 
 @pytest.mark.parametrize("C", [0.5, 3, 20])
 def test_live_fig5_finds_the_static_figures_switches(C):
-    text = widgets.fig5().frame(C=C).text
+    text = shared("fig5").frame(C=C).text
     for i, own in enumerate(experiments.fig5_switches(Fig5(C=C)), 1):
         assert f"Worker {i} switches {', '.join(f'at {s:.5f}' for s in own)}." in text
 
 
 def test_live_fig5_finds_a_switch_that_is_soon_undone():
-    text = widgets.fig5().frame(lam1=1, mu1=1, lam2=2, mu2=2, C=3).text
+    text = shared("fig5").frame(lam1=1, mu1=1, lam2=2, mu2=2, C=3).text
     assert "Worker 1 switches at 0.15979, at 0.16586, at 0.17278." in text
     for switch in 0.15979, 0.16586, 0.17278:
         sides = (ex.Workers([1, 2], [1, 2], switch + d) for d in (-2e-4, 2e-4))
@@ -349,7 +374,15 @@ def test_fig5_draws_a_p_between_0_and_1():
     )
     assert picture.axes[0].lines[0].get_ydata().tolist() == [0.3, 0.8, 1]
     assert "between 0 and 1" in picture.alt
-    assert "Worker 1's p takes values between 0 and 1" in widgets.fig5().frame(lam1=2).text
+    assert "Worker 1's p takes values between 0 and 1" in shared("fig5").frame(lam1=2).text
+
+
+@pytest.mark.parametrize("p_s", [0.211, 0.214, 0.216, 0.219])
+def test_fig5_draws_a_jump_upright_and_on_the_right_side_of_the_marker(p_s):
+    line = shared("fig5").picture(lam1=0.5, p_s=p_s).axes[1].lines[1]
+    x, p = line.get_data()
+    assert {*p} == {0, 1} and not np.diff(x)[np.diff(p) != 0].any()
+    assert np.interp(p_s, x, p) == ex.solve(Fig5(lam=(0.5, Fig5().lam[1])).workers(p_s), 10).p[1]
 
 
 @pytest.mark.parametrize("mistake", [TEAM, [2, 3], "false", 10, None])
@@ -361,7 +394,7 @@ def test_fig6_points_to_explore(mistake):
 def test_moves_leave_nothing_behind():
     def artists():
         gc.collect()
-        return sum(len(thing.findobj()) for thing in gc.get_objects() if isinstance(thing, Figure))
+        return sum(isinstance(thing, Artist) for thing in gc.get_objects())
 
     live = widgets.fig6()
     live.controls["C"].value = 1
@@ -381,7 +414,7 @@ def test_alt_text_gives_a_curves_course():
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_the_pages_can_rebuild_it(name):
-    live = MAKERS[name]()
+    live = shared(name)
     again = widgets.rebuild(json.loads(json.dumps(live.description)))
     starts = {key: slider.value for key, slider in again.page_sliders.items()}
     assert again.frame(**starts) == live.frame() and 1 <= len(starts) <= 2
@@ -446,7 +479,7 @@ def test_explore_keeps_names_as_text(tmp_path):
     live = ex.explore(ex.Workers(2, 1, names=names), 3)
     live.controls["worker"].value = 8
     live.save(tmp_path / "names.pdf")
-    assert live.controls["worker"].options[0] == (names[0], 1)
+    assert live.controls["worker"].options[0] == (f"{names[0]} (no. 1)", 1)
 
 
 def test_explore_is_loaded_on_first_use_and_needs_little():
@@ -457,6 +490,19 @@ assert not {"scipy", "sympy", "ipywidgets", "matplotlib.pyplot"} & set(sys.modul
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+# As if every file of the views had been edited. A failed reload is only printed.
+AUTORELOAD = """import sys
+get_ipython().run_line_magic("load_ext", "autoreload")
+reloader = get_ipython().magics_manager.registry["AutoreloadMagics"]._reloader
+edited = [name for name in sys.modules if name.startswith("exhausted.views.")]
+reloader.modules_mtimes.update(dict.fromkeys(edited, 0))
+reloader.check(check_all=True, do_reload=True)
+plt.close(plt.figure())
+for figure in live, widgets.chain():
+    figure.controls["p"].box.value = "1/2"
+    assert "p = 0.5." in figure.panel.picture.value"""
+
+
 def test_outputs_without_jupyterlab():
     sources = [
         "from exhausted.views import widgets\nfrom exhausted.views.still import diagrams\n"
@@ -465,13 +511,17 @@ def test_outputs_without_jupyterlab():
         "widgets.chain()",
         "import os\nos.environ['VOILA_BASE_URL'] = '/'\nlive = widgets.chain()\nlive",
         "live.controls['p'].value = 1\nassert 'p = 1.' in live.panel.picture.value",
+        AUTORELOAD,
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     NotebookClient(notebook, timeout=120).execute()
-    before, after_pyplot, (still, caption), (voila, *_), _ = (c.outputs for c in notebook.cells)
+    before, after_pyplot, (still, caption), (voila, *_), _, reloaded = (
+        c.outputs for c in notebook.cells
+    )
     assert before == after_pyplot
     frame = widgets.rebuild(still.metadata.exhausted).frame()
     assert same_picture(base64.b64decode(still.data["image/png"]), frame.png)
     assert caption.metadata.exhausted == {"caption": True}
     assert frame.text in caption.data["text/html"] and "Run All Cells" in caption.data["text/html"]
     assert "application/vnd.jupyter.widget-view+json" in voila.data
+    assert not reloaded

@@ -17,12 +17,13 @@ from exhausted.views.explore.scene import BudgetCurve, TeamPicture
 from exhausted.views.live.base import Live, Scene
 from exhausted.views.live.sliders import Slider, success
 from exhausted.views.live.stage import room
-from exhausted.views.text.captions import label, summary
+from exhausted.views.still.allocation import short_name
+from exhausted.views.text.captions import exact, label, summary
 
 if TYPE_CHECKING:
     from exhausted.views.live.panel import Panel
 
-_COLUMNS = "lam", "mu", "p_s"
+_COLUMNS = {"lam": "λ", "mu": "μ", "p_s": "p_s"}
 _DESCRIBED = 200  # workers; the description of more would swell every saved notebook
 _TIME_LIMIT = 10  # seconds for one solve
 _CURVE_RHO = 1e-3  # less than a line's width
@@ -46,7 +47,7 @@ class Explorer(Live):
     Methods
     -------
     save(path)
-        Write the picture as it now stands, to a .pdf or .png file.
+        Write the picture as it now stands, to a .pdf, .svg or .png file, with any changes listed.
     reset()
         Go back to the values given, as the button does.
     """
@@ -61,8 +62,7 @@ class Explorer(Live):
         self._low = low = min(float(self._min_rate.sum()), budget)
         self._high = high = 4 * (budget or float(workers.mu.sum()))
         curve = self._curve(workers, high)
-        start, end = self._solve(workers, budget), self._solve(workers, high, _CURVE_RHO)
-        self._picture = TeamPicture(start, end, curve)
+        self._picture = TeamPicture(self._solve(workers, budget), curve)
 
         row = {
             "worker": Slider("worker", "the worker to change", 1, 1, len(workers), 1),
@@ -116,17 +116,32 @@ class Explorer(Live):
         curve = self._curve(workers, room(self._high, C)) if known else ([], [])
         return self._picture.draw(best, C, chosen, curve), summary(best, chosen)
 
+    def _edited(self, now: Workers) -> list[int]:
+        """The workers who are not as they were given."""
+        given = self._given
+        differs = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
+        return np.flatnonzero(differs).tolist()
+
     def _setting(self, values: dict[str, float]) -> str:
-        now, given = self._drawn, self._given
-        changed = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
-        return f"C = {values['C']:g}" + "".join(
+        now = self._drawn
+        return f"C = {exact(values['C'])}" + "".join(
             f"; worker {label(now, i)} has "
-            f"λ = {now.lam[i]:g}, μ = {now.mu[i]:g}, p_s = {now.p_s[i]:g}"
-            for i in sorted({int(values["worker"]) - 1, *np.flatnonzero(changed).tolist()})
+            + ", ".join(f"{symbol} = {exact(getattr(now, n)[i])}" for n, symbol in _COLUMNS.items())
+            for i in sorted({int(values["worker"]) - 1, *self._edited(now)})
         )
+
+    def _beside_start(self) -> list[tuple[str, float, float]]:
+        now, given = self.workers, self._given
+        return [("C", self.budget, self.sliders["C"].value)] + [
+            (f"{symbol} of worker {short_name(now, i)}", getattr(now, n)[i], getattr(given, n)[i])
+            for i in self._edited(now)
+            for n, symbol in _COLUMNS.items()
+        ]
 
     def _fill(self, panel: Panel) -> None:
         labels = [label(self._given, i) for i in range(len(self._given))]
+        if self._given.names:  # two may be alike
+            labels = [f"{name} (no. {k})" for k, name in enumerate(labels, 1)]
         self._shared = {
             "worker": panel.menu("worker", labels, 1, self._choose),
             "C": panel.slider(self.sliders["C"], "C", self._move),

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from exhausted.solvers.allocation import Allocation
-from exhausted.views.live.stage import Stage, marked_curve, room
-from exhausted.views.still.allocation import ROWS, bars, draw_rows, name_rows
+from exhausted.views.live.stage import HEADROOM, Stage, marked_curve, room
+from exhausted.views.still.allocation import ROWS, bars, draw_rows, make_room, name_rows
 from exhausted.views.still.charts import UTILITY
 from exhausted.views.style import BLUE, FAINT, ORANGE, RED, drawing
 from exhausted.views.text.captions import course, summary
@@ -13,14 +13,10 @@ BudgetCurve = tuple[list[float], list[float]]  # budgets, and the best utility a
 
 
 class TeamPicture:
-    """`start` and its `curve` stay as a faint reference. Workers are shown a page at a time.
+    """`start` and its `curve` stay as a faint reference. Workers are shown a page at a time."""
 
-    The axes have room for `end`, the optimum at the curve's last budget, so that they hold still
-    under the budget's slider.
-    """
-
-    def __init__(self, start: Allocation, end: Allocation, curve: BudgetCurve) -> None:
-        self._start, self._end, self._curve = start, end, curve
+    def __init__(self, start: Allocation, curve: BudgetCurve) -> None:
+        self._start, self._curve = start, curve
         self._stage = lru_cache(maxsize=1)(self._new_stage)
 
     def _new_stage(self, page: range) -> Stage:
@@ -32,6 +28,9 @@ class TeamPicture:
             left.plot([], [], "<", color=ORANGE, label="chosen worker")
             left.plot([], [], "x", color=BLUE, label="left out")
             name_rows(left, self._start.workers, page)
+            make_room(left)
+            if len(page) < (n := len(self._start.workers)):
+                left.set_title(f"no. {page[0] + 1:,}–{page[-1] + 1:,} of {n:,}", loc="right")
             right.plot(*self._curve, color=FAINT, lw=3, label="as given")
             right.set(xlabel="probe budget $C$", ylabel=UTILITY)
             right.locator_params(nbins=4)
@@ -50,13 +49,14 @@ class TeamPicture:
         left.plot(1, chosen - first, "<", color=ORANGE, transform=edge, clip_on=False)
         bars(left, range(len(page)), self._start.alpha[page], 0.8, flat=True, fc=FAINT)
         draw_rows(left, best, page)
-        left.set_xlim(0, room(1.05 * self._end.alpha[page].max() or last_budget, best.alpha[page]))
+        longest = self._start.alpha[page].max() or self._start.alpha.max() or last_budget
+        left.set_xlim(0, room(HEADROOM * longest, best.alpha[page]))
 
         marked_curve(right, *curve, (C, best.utility), "o-", BLUE)
         if curve[0]:
             stage.picture.alt += f" As the budget grows, the utility {course(*curve)}."
         right.axvline(C, color=RED, ls=":", clip_on=False)
         right.set_xlim(0, room(last_budget, C))
-        right.set_ylim(0, room(1.25 * self._end.utility, best.utility, *curve[1]))
+        right.set_ylim(0, room(1.25 * self._curve[1][-1], best.utility, *curve[1]))
         right.text(1, 1.03, f"utility {best.utility:.4g}", ha="right", transform=right.transAxes)
         return stage

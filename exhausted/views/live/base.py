@@ -1,10 +1,14 @@
 """A live figure: values, the picture that they give, and the controls that change them."""
 
 import os
+import textwrap
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from matplotlib.transforms import Bbox
 
 from exhausted.files.replacing import replace_file
 from exhausted.views.live.outputs import Frame, show_still
@@ -12,11 +16,13 @@ from exhausted.views.live.request import at_keyboard, on_main_thread
 from exhausted.views.live.sliders import Slider
 from exhausted.views.live.stage import Stage
 from exhausted.views.style import Picture, house_style
+from exhausted.views.text.captions import exact
 
 if TYPE_CHECKING:
     from exhausted.views.live.panel import Panel
 
 Scene = tuple[Stage, str]  # a picture as just drawn, and its sentence of numbers
+_WHAT_IF = "A what-if, drawn by exhausted"  # the title in the metadata of such a file
 
 
 class Live:
@@ -40,6 +46,7 @@ class Live:
         self.page_sliders = {n: self.sliders[n]._replace(stops=stops) for n, stops in pages.items()}
         self.values = {name: slider.value for name, slider in self.sliders.items()}
         self._behind = False  # whether the picture has yet to follow a move
+        self._moved = False  # ever
 
     def frame(self, **values: float) -> Frame:
         """The picture and its words, at the present values except for those given."""
@@ -54,26 +61,48 @@ class Live:
             return Frame(stage.png(), picture.alt, text, self._setting(values), width, height)
 
     def _setting(self, values: dict[str, float]) -> str:
-        return ", ".join(f"{self.sliders[name].label} = {v:g}" for name, v in values.items())
+        return ", ".join(f"{self.sliders[name].label} = {exact(v)}" for name, v in values.items())
 
     def picture(self, **values: float) -> Picture:
         """The figure behind `frame`. The next move draws over it."""
         with house_style():
             return self._draw(**self.values | values)[0].picture
 
+    def _beside_start(self) -> list[tuple[str, float, float]]:
+        """The label, value and starting value of all that may have been changed."""
+        return [(s.label, self.values[name], s.value) for name, s in self.sliders.items()]
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the picture as it now stands.
+        """Write the picture as it now stands. Any values that were changed are listed under it.
 
         Parameters
         ----------
         path : str or path
-            A file that ends in .pdf, or in .png for 300 dpi. It is replaced if it exists.
+            A file that ends in .pdf, .svg, or .png for 300 dpi. It is replaced if it exists. But a
+            figure that was never moved, as after Run All, keeps a saved what-if, and warns.
         """
         path = Path(path).expanduser()
-        if (format := path.suffix.lower()[1:]) not in ("pdf", "png"):
-            raise ValueError(f"a figure is saved as .pdf or .png; got {path.name!r}")
-        with house_style():  # no move can come between drawing and rendering
-            replace_file(path, self.picture().render(format, dpi=300))
+        if not self._moved and path.is_file() and _WHAT_IF.encode() in path.read_bytes():
+            why = "it holds a what-if, and nothing has been changed here"
+            return warnings.warn(f"{path} is kept: {why}. Delete it to save over it.", stacklevel=2)
+        format = path.suffix.lower()[1:]
+        changes = "; ".join(
+            f"{label} = {exact(now)} (was {exact(start)})"
+            for label, now, start in self._beside_start()
+            if now != start
+        )
+        with house_style():
+            picture = self.picture()
+            if not changes:
+                return replace_file(path, picture.render(format, 300))
+            lines = textwrap.fill(f"Changed: {changes}.", int(15 * picture.get_figwidth()))
+            note = picture.text(0.02, -0.01, lines, va="top", size=7, parse_math=False)
+            both = Bbox.union([picture.bbox, note.get_window_extent().padded(8)])
+            inches = both.transformed(picture.dpi_scale_trans.inverted())
+            try:
+                replace_file(path, picture.render(format, 300, _WHAT_IF, bbox_inches=inches))
+            finally:
+                note.remove()
 
     @cached_property
     def panel(self) -> "Panel":
@@ -110,7 +139,7 @@ class Live:
 
     def _redraw(self) -> None:
         self.panel.status.value = self.panel.WORKING  # it may have to wait for a cell
-        self._behind = True
+        self._behind = self._moved = True
         on_main_thread(self._catch_up)
 
     def _catch_up(self) -> None:

@@ -1,7 +1,10 @@
 """What a slider is, apart from any front end."""
 
 from collections.abc import Sequence
+from math import ceil, log10
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 
 class Slider(NamedTuple):
@@ -10,9 +13,24 @@ class Slider(NamedTuple):
     value: float  # at the start
     low: float
     high: float
-    step: float | None  # None takes any value, and rounds none
-    scale: Literal["linear", "log", "open"] = "linear"  # "open": a program may go past `high`
+    step: float | None  # of a drag; None gives a hundred round steps
+    scale: Literal["linear", "log", "open"] = "linear"  # "open": it stretches past `high`
     stops: Sequence[float] = ()  # for the pages, which hold a frame for each
+
+
+def notches(slider: Slider) -> list[float]:
+    """The values that a drag can give. Both ends and the start are among them, exactly."""
+    low, high, start = slider.low, slider.high, slider.value
+    if slider.step:
+        # Steps of 0.1 add up to 0.30000000000000004.
+        inner = np.arange(low, high - slider.step / 2, slider.step)[1:].round(9).tolist()
+    else:
+        grid = (np.geomspace if slider.scale == "log" else np.linspace)(low, high, 101)
+        gaps = zip(grid[1:-1].tolist(), np.diff(grid).tolist(), strict=False)
+        inner = [round(x, ceil(-log10(gap) - 1e-6)) for x, gap in gaps]
+    if inner and low < start < high:
+        inner[np.abs(np.subtract(inner, start)).argmin()] = start
+    return [low, *inner, high]
 
 
 def rate(label: str, meaning: str, value: float, high: float = 10) -> Slider:

@@ -15,6 +15,8 @@ from PIL import Image
 from exhausted.views.still.allocation import bars  # noqa: F401
 from exhausted.views.style import DPI, Picture, legend_on_top  # noqa: F401
 
+HEADROOM = 1.5  # an axis opens this much longer than its data, so that small moves leave it still
+
 
 class Stage:
     """Whatever `picture` holds now is the backdrop. What is added later lasts for one frame."""

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from exhausted.solvers.allocation import Allocation
 from exhausted.solvers.water_filling import vessels
-from exhausted.views.style import BLUE, FAINT, SKY
+from exhausted.views.style import BLUE, FAINT, INK, SKY, small
 from exhausted.views.text.captions import listed
 
 _LABELLED = 12  # steps
@@ -59,7 +59,15 @@ class Basin:
             inches = (edges[step + 1] - edges[step]) / right * ax.bbox.width / ax.figure.dpi
             explained = self.dry[step] and inches > 0.65
             label = f"{worker + 1}: left out" if explained else str(worker + 1)
-            ax.text(middle, bottom + 0.025 * (top - bottom), label, ha="center")
+            ax.text(middle, bottom + 0.025 * (top - bottom), label, ha="center", color=INK)
             if explained and (self.cut[step] or self.floors[step] > top):
                 size = f"cut short:\n{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
-                ax.text(middle, top - 0.03 * (top - bottom), size, ha="center", va="top", size=7)
+                ax.text(
+                    middle,
+                    top - 0.03 * (top - bottom),
+                    size,
+                    ha="center",
+                    va="top",
+                    size=small(),
+                    color=INK,
+                )

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
 from exhausted.model.workers import Floats
 from exhausted.solvers.allocation import Allocation
 from exhausted.views.still.basin import Basin, label_basin
-from exhausted.views.style import COLOURS, DASHES, GREY, INK, Picture, drawing
+from exhausted.views.style import DASHES, GREY, INK, Drawn, Picture, drawing
 from exhausted.views.text.captions import course
 
 UTILITY, RATE = "utility (tasks per unit time)", r"probe rate $\alpha$"
@@ -29,24 +31,28 @@ def lines(
     *,
     dots: Sequence[tuple[float, float]] = (),
     alt: str = "",
+    ax: Axes | None = None,
     **settings: Any,
-) -> Picture:
-    """Labelled curves over one axis. A single number is drawn as a level line."""
+) -> Drawn:
+    """Labelled curves over one axis. A single number is drawn as a level line.
+
+    Given `ax`, it draws there. `settings` go to the axes' `set`.
+    """
     findings = (f"{label} {course(x, y)}" for label, y in curves.items())
     alt = alt or f"{ylabel} against {xlabel}: {'; '.join(findings)}."
-    with drawing(_plain(alt), top=0.15, width=4) as (picture, ax):
+    with drawing(_plain(alt), top=0.15, width=4, ax=ax) as (picture, axes):
         for k, (label, y) in enumerate(curves.items()):
             if np.ndim(y):
-                dash, colour = DASHES[k % len(DASHES)], COLOURS[k % len(COLOURS)]
-                ax.plot(x, y, ls=dash, color=colour, label=label)
+                axes.plot(x, y, ls=DASHES[k % len(DASHES)], label=label)
             else:
-                ax.axhline(y, color=GREY, ls=":", lw=1, label=label)
-        ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
-        if ax.get_xscale() == "log":
-            ax.xaxis.set_major_formatter("{x:g}")
+                axes.axhline(y, color=GREY, ls=":", lw=1, label=label)
+        axes.set(xlabel=xlabel, ylabel=ylabel, **settings)
+        if axes.get_xscale() == "log":
+            axes.xaxis.set_major_formatter("{x:g}")
         if len(curves) > 1:
-            ax.legend()
-        ax.plot(*np.reshape(dots, (-1, 2)).T, ".", color=INK)
+            axes.legend()
+        if len(dots):
+            axes.plot(*np.reshape(dots, (-1, 2)).T, ".", color=rcParams["text.color"])
     return picture
 
 
@@ -86,12 +92,15 @@ def contours(
     return picture
 
 
-def water_level(allocation: Allocation) -> Picture:
-    """(12) as water in a basin with steps: each worker's area of water is its rate."""
+def water_level(allocation: Allocation, *, ax: Axes | None = None) -> Drawn:
+    """(12) as water in a basin with steps: each worker's area of water is its rate.
+
+    Given `ax`, it draws there.
+    """
     basin = Basin(allocation)
     peak = max(basin.level, min(basin.floors[-1], 3 * basin.level))
-    with drawing(basin.finding(), top=0.3, legend=3) as (picture, ax):
-        label_basin(ax)
-        ax.set(xlim=(0, basin.edges[-1]), ylim=(1 - 0.15 * peak, 1.1 * peak))  # no floor is below 1
-        basin.draw(ax)
+    with drawing(basin.finding(), top=0.3, legend=3, ax=ax) as (picture, axes):
+        label_basin(axes)
+        axes.set(xlim=(0, basin.edges[-1]), ylim=(1 - 0.15 * peak, 1.1 * peak))  # floors are ≥ 1
+        basin.draw(axes)
     return picture

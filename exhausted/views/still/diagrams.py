@@ -5,22 +5,36 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Rectangle
 
 from exhausted.model.chain import AFTER_TASK, STATES, TASKS, TRANSITIONS
 from exhausted.model.simulation import Seed, events, poisson, random_stream
 from exhausted.model.workers import Floats, Workers
-from exhausted.views.style import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, Picture, drawing
+from exhausted.views.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    SKY,
+    Drawn,
+    Look,
+    Picture,
+    drawing,
+)
 
 _PLACES: dict[str, tuple[float, float]]
 _PLACES = {"1": (0, 1), "2": (1, 1), "3": (2, 1), "1*": (1, 0), "2*": (2, 0)}
 _RADIUS = 0.19
 _SYMBOLS = {"lam": r"\lambda", "mu": r"\mu", "alpha": r"\alpha", "p": "p"}
+_NO_MARGINS: Look = {"left": 0, "right": 1, "bottom": 0, "top": 0}
 
 
 def _canvas(ax: Axes, x: tuple[float, float], y: tuple[float, float]) -> None:
-    ax.set(xlim=x, ylim=y, aspect="equal", position=(0, 0, 1, 1))
+    ax.set(xlim=x, ylim=y, aspect="equal")
     ax.axis("off")
 
 
@@ -39,11 +53,14 @@ def _draw_chain(
     small: bool = False,
 ) -> None:
     centres = {state: np.add(place, origin) for state, place in _PLACES.items()}
-    radius = _RADIUS * (1.5 if small else 1)
+    radius, size = (
+        _RADIUS * (1.5 if small else 1),
+        rcParams["font.size"] * (0.75 if small else 1.25),
+    )
     for state, colour in zip(STATES, fill, strict=True):
         x, y = centres[state]
         ax.add_patch(Circle((x, y), radius, fc=colour, ec=INK, lw=0.8))
-        ax.text(x, y, state, ha="center", va="center_baseline", size=6 if small else 10)
+        ax.text(x, y, state, ha="center", va="center_baseline", size=size, color=INK)
     for move in TRANSITIONS:
         if "p" in move.rate and not moderate:
             continue
@@ -56,14 +73,14 @@ def _draw_chain(
         angle = 1.0 if swing else 0.35 * shared
         forward, side = radius * np.cos(angle) * along, radius * np.sin(angle) * left
         tail, head = start + forward + side, end - forward + side
-        colour = RED if move in TASKS else INK
+        colour = RED if move in TASKS else rcParams["text.color"]
         look = {"mutation_scale": 4, "lw": 0.6} if small else {"lw": 1.4 if move in TASKS else 0.9}
         _arrow(ax, tail, head, color=colour, connectionstyle=f"arc3,rad={-swing}", **look)
         if not small:
             offset = 0.1 + swing * np.hypot(*(head - tail)) / 2
             x, y = (tail + head) / 2 + (offset if shared else -0.13) * left
             label = " ".join(_SYMBOLS[factor] for factor in move.rate)
-            ax.text(x, y, f"${label}$", ha="center", va="center", color=colour, size=10)
+            ax.text(x, y, f"${label}$", ha="center", va="center", color=colour, size=size)
 
 
 def system() -> Picture:
@@ -72,7 +89,7 @@ def system() -> Picture:
         "A source with a budget C sends probes at rates alpha 1 to alpha n to a column of "
         "workers. Each worker is a chain of five states, with its present state shaded."
     )
-    with drawing(alt, height=2.7) as (picture, ax):
+    with drawing(alt, height=2.7, **_NO_MARGINS) as (picture, ax):
         _canvas(ax, (-5.7, 3.3), (-0.6, 6.9))
         ax.add_patch(FancyBboxPatch((-5.2, 2.7), 1.9, 1.1, "round,pad=0.2", fc="white", ec=INK))
         ax.text(-4.25, 3.25, "source\n$\\Sigma\\,\\alpha_i \\leq C$", ha="center", va="center")
@@ -89,8 +106,11 @@ def system() -> Picture:
     return picture
 
 
-def chain(moderate: bool = False, shares: Floats | None = None) -> Picture:
-    """Fig. 2, or with `moderate` Fig. 3. `shares` adds each state's stationary probability."""
+def chain(moderate: bool = False, shares: Floats | None = None, *, ax: Axes | None = None) -> Drawn:
+    """Fig. 2, or with `moderate` Fig. 3. `shares` adds each state's stationary probability.
+
+    Given `ax`, it draws there.
+    """
     alt = (
         "A worker's five states. Fresh states 1, 2 and 3 rise at rate lambda and fall at rate mu. "
         "Exhausted states 1* and 2* rise towards 3 at rate mu, and 2* falls back at rate lambda. "
@@ -99,13 +119,13 @@ def chain(moderate: bool = False, shares: Floats | None = None) -> Picture:
     )
     if shares is not None:
         alt += f" {shares_finding(shares)}"
-    with drawing(alt, height=2.4) as (picture, ax):
-        _canvas(ax, (-0.4, 2.75), (-0.62, 1.5))
-        _draw_chain(ax, moderate, ["#FBE3B0" if "*" in s else "#CDE7F8" for s in STATES])
-        ax.text(2.27, 1, "fresh", va="center", color=BLUE)
-        ax.text(-0.19, 0, "exhausted", va="center", color="#8A5F00")
+    with drawing(alt, height=2.4, ax=ax, **_NO_MARGINS) as (picture, axes):
+        _canvas(axes, (-0.4, 2.75), (-0.62, 1.5))
+        _draw_chain(axes, moderate, ["#FBE3B0" if "*" in s else "#CDE7F8" for s in STATES])
+        axes.text(2.27, 1, "fresh", va="center", color=BLUE)
+        axes.text(-0.19, 0, "exhausted", va="center", color="#8A5F00")
         if shares is not None:
-            draw_shares(ax, shares)
+            draw_shares(axes, shares)
     return picture
 
 

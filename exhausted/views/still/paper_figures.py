@@ -29,7 +29,7 @@ from exhausted.views.style import (
     Picture,
     drawing,
 )
-from exhausted.views.text.captions import course, listed
+from exhausted.views.text.captions import course, listed, probability
 
 _MANY = 30  # workers; more are drawn as a line
 
@@ -62,19 +62,23 @@ def fig4(experiment: Experiment) -> Picture:
 
 
 def certified_p(curve: Curve, worker: int, switches: Sequence[float]) -> tuple[Floats, Floats]:
-    """The line of a worker's best p. It steps at the switches themselves, not at the grid."""
+    """The line of a worker's best p, with each jump upright.
+
+    p jumps from one mode to the other, and when the worker is taken in or left out. That is drawn
+    at the switch, or if none is known there, midway between two points of the grid.
+    """
     x, p = curve.x, curve.p[:, worker]
-    if not np.isin(p, (0, 1)).all() or len(switches) != np.count_nonzero(np.diff(p)):
-        return x, p
-    levels = (p[0] + np.arange(len(switches) + 1)) % 2
-    return np.repeat([0, *switches, 1], 2)[1:-1], np.repeat(levels, 2)
+    jumps = np.flatnonzero((abs(np.diff(p)) == 1) | np.diff(curve.alpha[:, worker] == 0))
+    at = [next((s for s in switches if x[k] <= s <= x[k + 1]), x[k : k + 2].mean()) for k in jumps]
+    places, ends = np.repeat(jumps + 1, 2), np.c_[p[jumps], p[jumps + 1]].ravel()
+    return np.insert(x, places, np.repeat(at, 2)), np.insert(p, places, ends)
 
 
 def switching(curve: Curve, worker: int, switches: Sequence[float] = ()) -> str:
     """How a worker's best p changes with p_s. Without `switches`, it is read off the grid."""
     p, name = curve.p[:, worker], f"Worker {worker + 1}"
     if np.ptp(p) == 0:
-        return f"{name} never switches: p = {p[0]:.3g} throughout."
+        return f"{name} never switches: p = {probability(p[0])} throughout."
     changes = np.flatnonzero(np.diff(p == 1))
     places = [f"at {s:.5f}" for s in switches]
     places = places or [f"between {curve.x[k]:g} and {curve.x[k + 1]:g}" for k in changes]

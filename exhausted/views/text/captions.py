@@ -1,5 +1,8 @@
 """Phrases that captions and alt texts share."""
 
+import re
+from itertools import count
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +11,7 @@ from exhausted.solvers.allocation import Allocation
 from exhausted.tables import printable
 
 _LISTED = 20  # workers; more are counted
+_OTHER_SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # the font lacks some
 
 
 def listed(chosen: ArrayLike) -> str:
@@ -19,9 +23,19 @@ def listed(chosen: ArrayLike) -> str:
     return f"worker{plural} {', '.join(map(str, numbers))}" if len(numbers) else "nobody"
 
 
+def exact(value: float) -> str:
+    """A value as it was typed, or to six digits if it has more than fit in a control's box."""
+    return text if len(text := f"{value:.12g}") <= 10 else f"{value:.6g}"
+
+
+def probability(p: float) -> str:
+    """p to three digits, or as many as tell it from 1: only p = 1 means always."""
+    return next(text for n in count(3) if (text := f"{p:.{n}g}") != "1" or p == 1)
+
+
 def label(workers: Workers, i: int, longest: int = 60) -> str:
     """Worker i's name, or its number, fit for one line."""
-    name = printable(workers.name(i))
+    name = printable(_OTHER_SPACES.sub(" ", workers.name(i)))
     return name if len(name) <= longest else f"{name[: longest - 8]}…{name[-5:]}"
 
 
@@ -32,7 +46,7 @@ def summary(best: Allocation, chosen: int) -> str:
         f"{len(best.workers):,} probed. Worker {label(best.workers, chosen)} "
     )
     alpha, p = best.alpha[chosen], best.p[chosen]
-    text += f"gets α = {alpha:.4g} and p = {p:.3g}." if alpha else "is left out."
+    text += f"gets α = {alpha:.4g} and p = {probability(p)}." if alpha else "is left out."
     if not best.converged:
         text += f" The search stopped early: the optimum may be as high as {best.upper_bound:.6g}."
     return text
@@ -45,7 +59,7 @@ def rates(alpha: ArrayLike) -> str:
 def outcome(best: Allocation) -> str:
     """A few workers' allocation in full."""
     between = "".join(
-        f" Worker {i + 1} has p = {p:.3f}." for i, p in enumerate(best.p) if 0 < p < 1
+        f" Worker {i + 1} has p = {probability(p)}." for i, p in enumerate(best.p) if 0 < p < 1
     )
     return (
         f"utility {best.utility:.4f} with {rates(best.alpha)}. "

@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 from exhausted.model.chain import stationary, threshold, utility
 from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.alternation import alpha_problem
-from exhausted.solvers.simplicial import Search, branch_and_bound
+from exhausted.solvers.simplicial import Search, bisect, branch_and_bound
 from exhausted.solvers.water_filling import water_fill
 from exhausted.views.live.base import Live, Scene
 from exhausted.views.live.sliders import Slider, budget, chance, rate, success
@@ -18,7 +18,7 @@ from exhausted.views.still import diagrams
 from exhausted.views.still.basin import Basin, label_basin
 from exhausted.views.still.charts import RATE, UTILITY
 from exhausted.views.style import BLUE, FAINT, GREY, INK, RED, SKY, Look, drawing
-from exhausted.views.text.captions import course, listed, rates
+from exhausted.views.text.captions import course, listed, probability, rates
 
 
 def chain() -> Live:
@@ -109,7 +109,7 @@ def one_worker() -> Live:
         gain, best = 100 * (by_p / by_p[0] - 1), by_p.argmax()
         left, right = stage.clear(
             f"Between p = 0 and p = 1 the utility {course(ps, by_p)}, so the best p is "
-            f"{ps[best]:.2g}. As α grows at p = 1, it {course(alphas, curves[-1])}."
+            f"{probability(ps[best])}. As α grows at p = 1, it {course(alphas, curves[-1])}."
         )
         for curve, look in zip(curves, looks.values(), strict=True):
             left.plot(alphas, curve, look)
@@ -122,7 +122,9 @@ def one_worker() -> Live:
         heading(right, f"at α = {alpha:g}")
         text = f"Utility {by_p[0]:.4f} at p = 0 and {by_p[-1]:.4f} at p = 1. {_tie(copies, alpha)}"
         if 0 < ps[best] < 1:
-            text += f" Here λ < μ, and p ≈ {ps[best]:.2f} beats both with {by_p[best]:.4f}."
+            text += (
+                f" Here λ < μ, and p ≈ {probability(ps[best])} beats both with {by_p[best]:.4f}."
+            )
         return stage, text
 
     rows = [
@@ -137,54 +139,70 @@ def one_worker() -> Live:
 
 
 def simplices() -> Live:
-    """The triangles that Algorithm 1 still holds after each round of cuts, for two workers."""
-    C, history = 4, list[tuple[Floats, Search]]()
+    """Algorithm 1's triangles in each round of cuts, for two workers, and the bound on each."""
+    C, rho, history = 4, 1e-4, list[tuple[Floats, Search]]()
+    problem = alpha_problem(Workers([2, 8], 1, 0.5), C, p=1)
     answer = branch_and_bound(
-        alpha_problem(Workers([2, 8], 1, 0.5), C, p=1),
-        rho=1e-4,
+        problem,
+        rho,
         start=np.zeros(2),
         watch=lambda kept, search: history.append((np.concatenate(kept, axis=-1), search)),
     )
-    x, y = C * answer.point
+    (x, y), last = C * answer.point, len(history) - 1
     star: Look = {"marker": "*", "ls": "none", "mfc": "white", "mec": INK, "mew": 0.7, "ms": 9}
     in_play: Look = {"fc": SKY, "ec": BLUE, "lw": 0.3}
-    dropped: Look = {"fc": "#777777", "ec": "white", "lw": 0.3}
-    with drawing("", width=4, height=4.3, top=0.6, legend=2) as (picture, ax):
+    dropped: Look = {"fc": "#AAAAAA", "ec": "white", "lw": 0.3}
+    size: Look = {"width": 4, "height": 5.9, "height_ratios": (7, 3), "hspace": 0.24}
+    with drawing("", 2, top=0.6, legend=2, left=0.17, **size) as (picture, (ax, gaps)):
         ax.fill([], [], label="still in play", **in_play)
         ax.fill([], [], label="dropped in this round", **dropped)
         ax.fill([], [], fc="#F0F0F0", label="dropped before")
         ax.plot([], [], label="final answer", **star)
         ax.set(xlabel=r"$\alpha_1$", ylabel=r"$\alpha_2$", xlim=(0, 1.02 * C), ylim=(0, 1.02 * C))
         ax.set(aspect="equal", xticks=range(C + 1), yticks=range(C + 1))
-        lens = picture.add_axes((0.66, 0.56, 0.3, 0.28), xticks=[], yticks=[], aspect="equal")
+        lens = picture.add_axes((0.68, 0.69, 0.28, 0.19), xticks=[], yticks=[], aspect="equal")
         lens.set(xlim=(x - 0.2, x + 0.2), ylim=(y - 0.2, y + 0.2), xlabel="the square, enlarged")
         lens.spines[:].set_visible(True)
         for view in ax, lens:
             view.fill([0, C, 0], [0, 0, C], color="#F0F0F0")
+        gaps.plot([1 - s.value / s.upper_bound for _, s in history], color=BLUE, lw=0.8)
+        gaps.text(last, 0.03, "line: the highest bound\ndots: this round's triangles", ha="right")
+        gaps.axhline(rho, color=RED, ls="--", lw=0.8)
+        gaps.text(0, 0.7 * rho, r"dropped below $\rho$", color=RED, va="top")
+        gaps.set(xlabel="round", ylabel="1 − best so far / bound", yscale="log", ylim=(1e-5, 2))
     stage = Stage(picture)
 
     def draw(round: float) -> Scene:
         k = int(round)
-        (kept, search), before = history[k], history[max(k - 1, 0)][0]
-        count = kept.shape[-1]
+        kept, search = history[k]
+        triangles, count = bisect(history[k - 1][0]) if k else kept, kept.shape[-1]
+        bounds, corners = problem.relax(triangles)[0], C * triangles.transpose(2, 0, 1)
+        gap = np.maximum(1 - search.value / bounds, 1e-5)  # what is lower lies on the axis
         share = count / 2**k  # each cut halves a triangle's area
         held = f"{count:,} triangle{'s' * (count != 1)} in play"
-        ax, lens = stage.clear(
-            f"Round {k} leaves {held}, covering {share:.1%} of the feasible rates. They close in "
-            f"on the optimum, {rates(C * answer.point)}, on the edge where the budget is spent."
+        ax, gaps, lens = stage.clear(
+            f"Round {k} leaves {held}, covering {share:.1%} of the feasible rates. Their bounds "
+            f"reach {search.upper_bound:.5f}, against {search.value:.5f} found so far. They close "
+            f"in on the optimum, {rates(C * answer.point)}, on the edge where the budget is spent."
         )
+        for which, look in (gap <= rho, dropped), (gap > rho, in_play):
+            for view in ax, lens:
+                view.add_collection(PolyCollection(list(corners[which]), **look))
+            gaps.plot(k + 0 * gap[which], gap[which], "o", c=look["fc"], ms=3, clip_on=False)
+        if k <= 4:  # later triangles are too small to write in
+            for (across, up), bound in zip(corners.mean(axis=1), bounds, strict=True):
+                ax.text(across, up, f"{bound:.3f}", ha="center", va="center", size=7)
         for view in ax, lens:
-            for triangles, look in (before, dropped), (kept, in_play):
-                view.add_collection(PolyCollection(list(C * triangles.transpose(2, 0, 1)), **look))
             view.plot(x, y, **star)
         ax.add_patch(Rectangle((x - 0.2, y - 0.2), 0.4, 0.4, fill=False, lw=0.6))
-        heading(ax, f"round {k}: {held}")
+        heading(
+            ax, f"round {k}: best so far {search.value:.5f}, highest bound {search.upper_bound:.5f}"
+        )
         return stage, (
             f"Round {k}: {held}, {share:.1%} of the area. "
             f"The optimum lies between {search.value:.5f} and {search.upper_bound:.5f}."
         )
 
-    last = len(history) - 1
-    rows = [{"round": Slider("round", "rounds of cuts", 5, 0, last, 1)}]
+    rows = [{"round": Slider("round", "rounds of cuts", 4, 0, last, 1)}]
     pages = {"round": [*range(12), *range(12, last, 3), last]}
     return Live(draw, rows, {"figure": "simplices"}, pages)

@@ -14,12 +14,12 @@ from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 from exhausted.views.live.base import Live, Scene
 from exhausted.views.live.sliders import Slider, budget, rate, success
-from exhausted.views.live.stage import Stage, heading, marked_curve, room
+from exhausted.views.live.stage import HEADROOM, Stage, heading, marked_curve, room
 from exhausted.views.still.allocation import HATCHED, bars, rate_bars
 from exhausted.views.still.charts import UTILITY
 from exhausted.views.still.paper_figures import certified_p, switching
 from exhausted.views.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, Look, drawing
-from exhausted.views.text.captions import course, listed, outcome
+from exhausted.views.text.captions import course, exact, listed, outcome, probability
 
 _BACK, _PAPER = "Back to the paper's values", "at the paper's values"
 _REFERENCE: Look = {"color": FAINT, "lw": 3, "zorder": 0.5}
@@ -47,6 +47,7 @@ def fig4() -> Live:
     """Fig. 4, beside what Section IV's policy would do with the same workers."""
     paper, paper_q = Fig4(), 0.9
     printed = water_fill(paper.workers(paper_q), paper.C)
+    top_rate = HEADROOM * printed.alpha.max()
     with drawing("", 1, 2, height=2.9, top=0.7, legend=2, width_ratios=(4, 1)) as (picture, axes):
         left, right = axes
         left.fill([], [], fc=BLUE, label="tasks in state 3 only")
@@ -76,7 +77,7 @@ def fig4() -> Live:
         )
         rate_bars(left, worker - 0.19, alpha, 0.38, BLUE)
         rate_bars(left, worker + 0.19, bold.alpha, 0.38, ORANGE, **HATCHED)
-        left.set(xlim=(0.4, room(paper.n, n) + 0.6), ylim=(0, room(3, alpha, bold.alpha)))
+        left.set(xlim=(0.4, room(paper.n, n) + 0.6), ylim=(0, room(top_rate, alpha, bold.alpha)))
         heading(left, f"{(bold.p > 0).sum()} of {n:g} get tasks in 2 and 2*")
         bars(right, [0], [total], 0.9, fc=BLUE)
         bars(right, [1], [bold.utility], 0.9, fc=ORANGE, **HATCHED)
@@ -138,13 +139,17 @@ def fig5() -> Live:
         settings = Fig5(*_columns(rates), C)
         curve, switches = _best_p(settings)
         best = solve(settings.workers(p_s), C, 1e-9)  # near a switch the two modes nearly tie
+        # With this point, a jump known only to a step of the grid stays on its side of the marker.
+        point = np.array(p_s), np.array(best.utility), best.alpha, best.p
+        k = np.searchsorted(curve.x, p_s)
+        marked = Curve(*(np.insert(old, k, new, 0) for old, new in zip(curve, point, strict=True)))
         finding = " ".join(switching(curve, i, own) for i, own in enumerate(switches))
         for i, ax in enumerate(stage.clear(f"The best p against p_s. {finding}")):
-            ax.plot(*certified_p(curve, i, switches[i]), color=INK)
+            ax.plot(*certified_p(marked, i, switches[i]), color=INK)
             ax.axvline(p_s, color=GREEN, ls=":", clip_on=False)
             ax.plot(p_s, best.p[i], "o", color=GREEN, clip_on=False)
-            heading(ax, f"worker {i + 1}: α = {best.alpha[i]:.3f}, p = {best.p[i]:.3g}")
-        return stage, f"{finding} At p_s = {p_s:g}: {outcome(best)}"
+            heading(ax, f"worker {i + 1}: α = {best.alpha[i]:.3f}, p = {probability(best.p[i])}")
+        return stage, f"{finding} At p_s = {exact(p_s)}: {outcome(best)}"
 
     rows = [*_each_worker(paper.workers(0), 30), {"C": budget(paper.C), "p_s": success(0.2)}]
     pages = {"C": _BUDGETS, "p_s": [0, 0.05, 0.1, 0.14, 0.15, 0.2, 0.24, 0.25, 0.3, 0.5, 0.7, 1]}
@@ -194,18 +199,19 @@ def fig6(timed: bool = False) -> Live:
         poisson = experiments.fig6_certified(settings).utility
         marked_curve(left, settings.C, poisson / unit, (C, best.utility / unit), "o-", BLUE)
         rate_bars(right, worker - 0.19 * timed, best.alpha, 0.38 if timed else 0.7, BLUE)
-        heading(left, f"utility {best.utility:.4f} at C = {C:g}")
-        heading(right, f"p = {', '.join(f'{p:.3g}' for p in best.p)}")
+        heading(right, f"p = {', '.join(map(probability, best.p))}")
         if timed:
             plan, curve = schedule(workers, C), experiments.fig6_timed(settings).utility
             marked_curve(left, settings.C, curve / unit, (C, plan.utility / unit), "^--", GREEN)
             probes = np.array([sum(r.share * r.probe_rate for r in own) for own in plan.rules])
             rate_bars(right, worker + 0.19, probes, 0.38, GREEN, **HATCHED)
+            heading(left, f"{best.utility / unit:.3f} and {plan.utility / unit:.3f} at C = {C:g}")
             gain = f" ({plan.utility / best.utility - 1:+.1%})" if C else ""
             text += f" Timed probing gives {plan.utility:.4f}{gain}; the ceiling is {unit:.4f}."
         else:
+            heading(left, f"utility {best.utility:.4f} at C = {C:g}")
             left.set_ylim(0, room(2.1, poisson))
-        right.set_ylim(0, room(8, best.alpha, probes))
+        right.set_ylim(0, room(5, best.alpha, probes))
         growth = course(settings.C, poisson)
         stage.picture.alt = f"As the budget grows to 20, the best utility {growth}. {text}"
         return stage, text
