@@ -1,4 +1,4 @@
-"""A table that shows in a notebook and in a terminal, with every cell kept as plain text."""
+"""A table that shows in a notebook and in a terminal, where text never turns into markup."""
 
 import html
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,6 +9,17 @@ Row = Sequence[object]
 SHOWN = 12  # a longer list of workers shows only its two ends
 
 
+@dataclass(frozen=True)
+class Link:
+    """A cell that leads to `address` in HTML. Everywhere else it is just its words."""
+
+    words: str
+    address: str
+
+    def __str__(self) -> str:
+        return self.words
+
+
 def printable(value: object) -> str:
     """Floats to six digits; text with control characters spelt out, so that none acts."""
     if isinstance(value, float):
@@ -17,6 +28,8 @@ def printable(value: object) -> str:
 
 
 def as_html(value: object) -> str:
+    if isinstance(value, Link):
+        return f'<a href="{html.escape(value.address)}">{as_html(value.words)}</a>'
     # MathJax looks for $...$ and \(...\) within one run of text; a span breaks the run.
     return "".join(f"<span>{c}</span>" if c in "$\\" else c for c in html.escape(printable(value)))
 

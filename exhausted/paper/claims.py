@@ -63,12 +63,11 @@ def _balance_errors(p: Any) -> list[Any]:
     return [into - out - net for (out, into), net in zip(sides, flow, strict=True)]
 
 
-def _mean_time_to_best(workers: Workers, state: str) -> Floats:
-    """How long each undisturbed worker takes from `state` to state 3."""
-    others = [s for s in chain.STATES if s != "3"]
-    index = [chain.STATES.index(s) for s in others]
+def times_to_best(workers: Workers) -> Floats:
+    """How long each undisturbed worker takes to state 3: a row from state 1, and one from 1*."""
     Q = np.moveaxis(np.array(chain.generator(workers.lam, workers.mu)), -1, 0)
-    return np.linalg.inv(-Q[:, index][:, :, index]).sum(axis=-1)[:, others.index(state)]
+    others = [chain.STATES.index(state) for state in ("1", "1*", "2", "2*")]
+    return np.linalg.inv(-Q[:, others][:, :, others]).sum(axis=-1).T[:2]
 
 
 def _best_over_p(workers: Workers, rates: Floats) -> float:
@@ -88,12 +87,11 @@ def _most_efficient() -> Iterator[Claim]:
     ours = f"its second derivative is {'always' if concave else 'not always'} negative"
     yield _judge("III, (6)", "the objective is concave", ours, concave)
 
-    (A, B), beta = printed.constants(lam, mu), sp.Symbol("beta", positive=True)
+    (A, B), root = printed.constants(lam, mu), sp.Symbol("√(Aβ)", positive=True)
     slope = sp.factor(objective.diff(alpha))
     error = slope - lam**2 * mu**2 * A / (A + alpha * B) ** 2
     yield _identity("III, (7)-(8)", "the Lagrangian's derivative", error)
-    rate = A / B * (lam * mu / sp.sqrt(A * beta) - 1)
-    error = sp.simplify(slope.subs(alpha, rate) - beta)
+    error = slope.subs(alpha, A / B * (lam * mu / root - 1)) - root**2 / A
     yield _identity("III, (11)-(12)", "the rate at a price β, scaled by A/B", error)
 
     workers, budget = Fig4().workers(0.6), Fig4().C
@@ -120,9 +118,7 @@ def _most_efficient() -> Iterator[Claim]:
     )
     paper = "those left out have the highest μ/λ"
     yield _judge("III, after (12)", paper, ours, tiring[out].min() > tiring[~out].max())
-    # A fresh worker's climb from 1 to 3, and an exhausted one's from 1*.
-    fresh, tired = (_mean_time_to_best(workers, state) for state in ("1", "1*"))
-    slower = [times[out].min() > times[~out].max() for times in (fresh, tired)]
+    slower = [times[out].min() > times[~out].max() for times in times_to_best(workers)]
     ours = "they are {} from state 1, and {} from 1*".format(
         *("slower" if yes else "not slower" for yes in slower)
     )
@@ -151,11 +147,16 @@ def _moderately_efficient() -> Iterator[Claim]:
     yield _judge("IV, after (19)", paper, ours, convex == 4)
 
     workers, rho, rates = Fig5().workers(0.2), 1e-5, np.array([6.0, 4.0])
-    for step, problem, optimum in (
-        ("α", alpha_problem(workers, 10, [0, 1]), solve(workers, 10, p=[0, 1]).utility),
-        ("p", p_problem(workers, rates), _best_over_p(workers, rates)),
-    ):
-        search = branch_and_bound(problem, rho, np.zeros(2))
+    problems = alpha_problem(workers, 10, [0, 1]), p_problem(workers, rates)
+    optima = solve(workers, 10, p=[0, 1]).utility, _best_over_p(workers, rates)
+    searches = [branch_and_bound(problem, rho, np.zeros(2)) for problem in problems]
+    # The listing sets UB on the first simplex, and never again.
+    listed = branch_and_bound(problems[0], 1, np.zeros(2)).upper_bound  # at ρ = 1 nothing is cut
+    holds, mended = listed * (1 - rho) <= optima[0], searches[0].closed
+    ours = f"Fig. 5's workers, p_s=0.2: as listed, UB stays at {listed:.2f} and LB cannot pass "
+    ours += f"{optima[0]:.2f}; with UB updated it {'ends' if mended else 'does not end'}"
+    yield _judge("IV, Algorithm 1", "Algorithm 1 ends", ours, holds, mended)
+    for step, search, optimum in zip("αp", searches, optima, strict=True):
         paper = f"Algorithm 1 solves the {step}-step globally, to within ρ"
         ours = f"Fig. 5's workers, p_s=0.2: {search.value:.6f} ≤ optimum {optimum:.6f}"
         ours += f" ≤ bound {search.upper_bound:.6f}"
@@ -201,7 +202,7 @@ def _fig5() -> Iterator[Claim]:
     yield _judge(where, paper, ours, own == [0.15, 0.23], as_printed == [0.15, 0.23])
     ours = f"at C=10, λ/μ=20 switches at {second:.3f} and λ/μ=2 at {first:.3f}"
     yield _judge(where, "higher λ/μ switches first", ours, second < first)
-    fresh, tired = (_mean_time_to_best(Fig5().workers(0), state) for state in ("1", "1*"))
+    fresh, tired = times_to_best(Fig5().workers(0))
     ours = "from state 1 in {:.2f} against {:.2f}, but from 1* in {:.1f} against {:.1f}".format(
         *fresh[::-1], *tired[::-1]
     )

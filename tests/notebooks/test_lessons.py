@@ -39,6 +39,32 @@ def test_a_lesson_says_where_it_stands(path):
         assert neighbour == path or f"({neighbour.name})" in notebook.cells[0].source
 
 
+@pytest.mark.parametrize(
+    ("lesson", "equations", "others"),
+    [
+        (1, [], ["**Fig. 1", "*samples*"]),
+        (2, [], ["Section II", "footnote 1", "footnote 2"]),
+        (3, range(1, 13), ["Section III", "**Fig. 2", "convex problem", "threshold policy"]),
+        (4, range(13, 21), ["Section IV", "**Fig. 3", "Algorithm 1"]),
+        (5, [], ["Section V", "Fig. 4", "Fig. 5", "Fig. 6"]),
+        (6, [], ["Section VI", "threshold policy", "Markov decision process"]),
+    ],
+)
+def test_all_that_the_paper_numbers_is_in_the_lesson_for_its_section(lesson, equations, others):
+    notebook = nbformat.read(lessons()[lesson - 1], 4)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    formulas = [output.get("data", {}).get("text/latex", "") for output in outputs]
+    text = "\n".join([markdown(notebook), *formulas]).lower()
+    labels = [rf"\text{{({number})}}" for number in equations]  # shown, and not just mentioned
+    assert [words for words in labels + others if words.lower() not in text] == []
+
+
+def test_the_projects_are_no_part_of_a_solution():
+    notebook = nbformat.read(lessons()[-1], 4)
+    assert "Where it leads" in headings(notebook)
+    assert not any("Where it leads" in cell.source for cell in tagged(notebook, "solution"))
+
+
 @pytest.mark.parametrize("path", COURSE, ids=lambda path: path.stem)
 def test_a_lesson_fits_one_sitting(path):
     notebook = nbformat.read(path, 4)

@@ -143,10 +143,11 @@ def test_fig6_data(reproduced, method):
 
 def test_every_verdict(reproduced):
     verdicts = [(row["the paper says"], row["verdict"]) for row in rows(reproduced, "claims.csv")]
-    assert len(verdicts) == 36
+    assert len(verdicts) == 37
     assert [pair for pair in verdicts if pair[1] != "holds"] == [
         ("those left out take longer to recover", "holds in part"),
         ("the denominator, with 2p", "differs"),
+        ("Algorithm 1 ends", "holds in part"),
         ("utility 1.2967 at q=0.9", "differs"),
         ("slow workers get nothing at q=0.9", "differs"),
         ("caption: worker 1 switches at 0.23", "holds in part"),

@@ -34,7 +34,7 @@ def wrong_section_3(patch):
     tamper(patch, printed, "objective", lambda _, lam, mu, alpha: lam * alpha**2)
     tamper(patch, printed, "remove_and_repeat", lambda rates, *_: rates[::-1])
     tamper(patch, claims, "water_fill", lambda best, *_: replace(best, alpha=best.alpha[::-1]))
-    tamper(patch, claims, "_mean_time_to_best", lambda times, *_: np.ones_like(times))
+    tamper(patch, claims, "times_to_best", lambda times, *_: np.ones_like(times))
 
 
 def wrong_section_4(patch):
@@ -55,7 +55,7 @@ def other_fig5(patch):
     curve = Curve(GRID, GRID, p, p)
     patch.setattr(experiments, "fig5", lambda _: Experiment("p_s", {CHAIN: curve, PRINTED: curve}))
     patch.setattr(experiments, "fig5_switches", lambda _: [[0.15], [0.23]])
-    tamper(patch, claims, "_mean_time_to_best", lambda times, *_: np.ones_like(times))
+    tamper(patch, claims, "times_to_best", lambda times, *_: np.ones_like(times))
 
 
 def other_fig6(patch):
