@@ -50,7 +50,7 @@ def unit_of_rates(lam: Any, mu: Any) -> str | None:
 
 def refuse_what_numpy_drops(argument: str, value: Any, unit: str | None = "") -> None:
     """Refuse a mask, and any unit but `unit`. If that is None, the right unit is not known."""
-    for found in _units(argument, value) - {unit}:
+    for found in sorted(_units(argument, value) - {unit}):
         carries = f"{argument} carries the unit {found:.40}"
         if unit is not None:
             right = unit or "plain numbers, with every rate in the same unit of time"

@@ -99,4 +99,4 @@ def test_lab_never_overwrites_a_notebook(tmp_path):
     (tmp_path / shipped()[1].name).symlink_to("nowhere")
     lab.copy_missing(tmp_path)
     assert edited.read_text() == "mine"
-    assert sorted(os.listdir(tmp_path)) == [path.name for path in shipped()]
+    assert sorted(os.listdir(tmp_path)) == sorted(path.name for path in shipped())

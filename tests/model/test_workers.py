@@ -95,7 +95,7 @@ PLAIN = ex.Workers([2, 3], 1, 0.5)
         (with_unit([0.2, 0.3], "h"), "carries the unit h"),
         (Measure(0.2), "carries the unit 1 / min"),
         ([Measure(0.2), 0.3], "carries the unit 1 / min"),
-        ([with_unit(0.2, "1 / s"), hourly(0.3)], "carries the unit 1 / s"),
+        ([with_unit(0.2, "1 / s"), hourly(0.3)], "carries the unit 1 / [sh]"),
         (np.array([0.2, Measure(0.3)], object), "carries the unit 1 / min"),
     ],
 )

@@ -5,12 +5,14 @@ import pkgutil
 import re
 from importlib import import_module
 
+import nbformat
 import pytest
 
-from exhausted.commands.executing import execute
 from exhausted.released import MOVED
+from exhausted.verify import verify
 from released import RELEASES
 from saved_outputs import same_text
+from shared_kernel import started
 
 WRITES = {
     "01": ["fig1.png"],
@@ -20,24 +22,36 @@ WRITES = {
     "05": ["fig4.csv", "fig5.csv", "fig6.csv", "claims.csv"],
     "06": ["policies.csv"],
     "workbench": ["result.json"],
+    "appendix": ["duality_gap.png"],
 }
-COPIES = [(v, name) for v in RELEASES for name in WRITES if (v, name) != ("0.1.0", "workbench")]
-# The releases gave weaker evidence for this claim, and the same verdict.
-EVIDENCE = re.compile('(?<=λ/μ sets the switch,)".*"')
+LACKING = {("0.1.0", "workbench"), ("0.1.0", "appendix"), ("0.2.0", "appendix")}
+COPIES = [(v, name) for v in RELEASES for name in WRITES if (v, name) not in LACKING]
+# The releases lack the first claim. For the second they gave weaker evidence, and the same verdict.
+SINCE = re.compile('.*,Algorithm 1 ends,.*\n|(?<=λ/μ sets the switch,)".*"')
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    with started() as kernel:
+        yield kernel
 
 
 @pytest.mark.parametrize(("version", "name"), COPIES)
-def test_a_released_notebook_still_runs(version, name, releases, tmp_path):
-    (notebook,) = releases[version].glob(f"notebooks/{name}*.ipynb")
-    execute(notebook, tmp_path / "run.ipynb", {"output_dir": "out"}, cwd=tmp_path)
+def test_a_released_notebook_still_runs(version, name, releases, kernel, tmp_path):
+    (path,) = releases[version].glob(f"notebooks/{name}*.ipynb")
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert "parameters" in cells[0].metadata.tags
+    kernel.start_afresh(tmp_path)
+    kernel.batch([cell.source for cell in cells], output_dir="out")
     for file in WRITES[name]:
         written, then = tmp_path / "out" / file, releases[version] / "figures" / file
         assert written.stat().st_size > 0
         if written.suffix == ".csv" and then.exists():
-            assert same_text(*(EVIDENCE.sub("", p.read_bytes().decode()) for p in (then, written)))
-    if name == "04":
-        result = json.loads((tmp_path / "out/result.json").read_bytes())
-        assert result["format"] == 1 and result["utility"] == pytest.approx(1.1446738262, abs=1e-9)
+            assert same_text(*(SINCE.sub("", p.read_text("utf-8")) for p in (then, written)))
+        if file == "result.json":
+            result = json.loads(written.read_bytes())
+            assert ("p = 0 alone" in verify(result)) == (name == "03")
+            assert name == "03" or result["utility"] == pytest.approx(1.1446738262, abs=1e-9)
 
 
 def test_every_name_that_the_released_docs_import_is_there(releases):

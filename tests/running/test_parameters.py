@@ -192,7 +192,8 @@ def test_minimums_may_use_up_the_budget():
 @pytest.mark.parametrize("path", shipped(), ids=lambda path: path.stem)
 def test_help_describes_every_parameter(path):
     text = CliRunner().invoke(papermill_command, [str(path), "--help-notebook"]).output
-    for line in nbformat.read(path, 4).cells[1].source.splitlines():
+    source = nbformat.read(path, 4).cells[1].source
+    for line in re.findall(r"(?m)^\w.*", re.sub(r"(?s)\[\n.*?\n\]", "[]", source)):
         name, description = re.fullmatch(r"(\w+) = .*  # (.*)", line).groups()
         assert f" {name}: " in text and description in text
 

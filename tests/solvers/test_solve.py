@@ -79,6 +79,7 @@ def test_agrees_with_brute_force_where_the_price_leaves_a_gap(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@np.errstate(invalid="ignore")  # as `solve` has it for its responders
 def test_several_kinds_that_flip_at_one_price_match_all_their_modes(seed):
     rng, level = np.random.default_rng(seed), 15
     lam = rng.uniform(3, 30, 3)

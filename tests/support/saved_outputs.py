@@ -15,6 +15,7 @@ from exhausted.commands.executing import execute
 from exhausted.commands.notebooks import shipped
 
 NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
+WROTE = re.compile(r"Wrote .* and result\.json to .*\s*")
 
 
 def refresh(path):
@@ -64,16 +65,24 @@ def _same_output(saved, fresh):
 
 
 def stale_cells(saved, fresh):
-    """The ids of the code cells whose saved outputs a fresh run does not give."""
-    runs = {cell.id: cell for cell in fresh.cells}
+    """The ids of the code cells whose saved outputs a fresh run does not give.
+
+    A run with an `output_dir` also says what it wrote there.
+    """
+    runs = {
+        cell.id: [
+            out for out in cell.get("outputs", []) if not WROTE.fullmatch(out.get("text", ""))
+        ]
+        for cell in fresh.cells
+    }
     return [
         cell.id
         for cell in saved.cells
         if cell.cell_type == "code"
         and not (
             cell.execution_count
-            and len(cell.outputs) == len(runs[cell.id].outputs)
-            and all(map(_same_output, cell.outputs, runs[cell.id].outputs))
+            and len(cell.outputs) == len(runs[cell.id])
+            and all(map(_same_output, cell.outputs, runs[cell.id]))
         )
     ]
 
