@@ -1,4 +1,4 @@
-"""The exact verifier, beside the solver whose result it checks and beside SCIP's proof in floats."""
+"""The exact verifier, beside the solver that it checks and SCIP's proof in floats."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""What a workers file holds and we do not use, or have reason to doubt, is named once, in a line."""
+"""What a workers file holds and we do not use, or doubt, is named once, in a line."""
 
 import io
 import warnings

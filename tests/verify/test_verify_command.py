@@ -80,6 +80,15 @@ def test_further_keys_change_the_chain(verdict):
     assert verdict(same)[1].startswith("False: the allocation's utility")
 
 
+def test_a_chain_of_ones_own_without_p_s_takes_0_for_it_and_leaves_p_free(verdict):
+    result = solved(ex.Workers(0.1, 1, 0), 2, p=0)
+    result["parameters"]["transitions"] = v.PAPER
+    del result["parameters"]["p_s"]
+    found = v.utilities(v.read_problem(result["parameters"]), [(2, 1)])
+    assert found == pytest.approx(ex.utility(ex.Workers(0.1, 1, 0), 2, 1))
+    assert verdict(result)[1].startswith("False: upper_bound")
+
+
 def test_a_chain_in_which_probes_only_cost_has_the_bound_0(verdict):
     chain = [["a", "b", "lam"], ["b", "a", "mu"], ["a", "a", "alpha", "-1"]]
     assert (
@@ -171,6 +180,8 @@ BROKEN = [
     (with_row("1", "2", "1.3 - alpha"), "negative at (alpha, p) = (1.4, 0)"),
     (with_row("1", "2", "(2*p - 1)**2 - 1e-20"), "negative at (alpha, p) = (0.8, 0.5)"),
     (with_row("x", "y", "mu"), "['1', '1*', '2', '2*', '3'] and ['y'] are cut off from each other"),
+    (with_row("x", "1", "alpha", min_rate=0), "= (0, 0), ['1', '2', '3'] and ['x'] are cut off"),
+    (with_row("x", "1", "3 - alpha", min_rate=0), "= (3, 0), ['1', '1*', '2', '2*', '3'] and"),
     (with_row("x", "1", "1 - p"), "= (0.8, 1), ['1', '1*', '2', '2*', '3'] and ['x'] are cut off"),
 ]
 TOO_LARGE = [
@@ -184,6 +195,8 @@ TOO_LARGE = [
     (with_row("1", "2", "((9**9)**9)**9"), "12 factors"),
     (with_row("1", "2", "(p**0 + p**0)**999999999"), "12 factors"),
     (with_row("1", "2", "alpha**7*p**6"), "12 factors"),
+    (with_row("1", "2", "*".join("p" * 13)), "12 factors"),
+    (with_row("1", "2", "(1 + alpha**7)*(p**6 + 1)"), "12 factors"),
     (with_row("1", "2", "1e300**3"), "700 digits"),
     (with_row("1", "2", "1e-300**3"), "700 digits"),
     (with_row("1", "2", "p**12", "p**11"), "24 in alpha or p"),
