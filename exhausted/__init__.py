@@ -41,7 +41,7 @@ from exhausted.solvers.water_filling import water_fill
 if TYPE_CHECKING:
     from exhausted.views.explore import explore
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "STATES",
