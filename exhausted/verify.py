@@ -611,7 +611,8 @@ def report(path: Path, seconds: float = SECONDS) -> int:
     """Print the verdict on a file, and return the exit status."""
     verdicts = {FalseResult: "False", NotAResult: "Not a result", NotProved: "Not proved"}
     try:
-        print(verify(load(path), seconds, lambda line: print(line, file=sys.stderr)))
+        verdict = verify(load(path), seconds, lambda line: print(line, file=sys.stderr))
+        sys.stdout.write(f"{verdict}\n")  # in one piece, since `head -1` may close the pipe
     except (FalseResult, NotAResult, NotProved) as error:
         print(f"{verdicts[type(error)]}: {error}.".encode("ascii", "backslashreplace").decode())
         return 1 + list(verdicts).index(type(error))

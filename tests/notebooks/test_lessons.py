@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 from exhausted.commands.notebooks import lessons, shipped
 from exhausted.views.text.statements import confirm
@@ -57,6 +58,18 @@ def test_all_that_the_paper_numbers_is_in_the_lesson_for_its_section(lesson, equ
     text = "\n".join([markdown(notebook), *formulas]).lower()
     labels = [rf"\text{{({number})}}" for number in equations]  # shown, and not just mentioned
     assert [words for words in labels + others if words.lower() not in text] == []
+
+
+def test_every_verdict_links_to_a_cell_that_shows_a_result():
+    (cell,) = (c for c in nbformat.read(lessons()[4], 4).cells if "claims_table(" in c.source)
+    rows = BeautifulSoup(cell.outputs[0].data["text/html"], "html.parser").select("tr")[1:]
+    showing = {
+        f"{path.name}#cell-id={cell.id}"
+        for path in lessons()
+        for cell in nbformat.read(path, 4).cells
+        if cell.get("outputs")
+    }
+    assert len(rows) > 30 and all(row.a["href"] in showing for row in rows)
 
 
 def test_the_projects_are_no_part_of_a_solution():
