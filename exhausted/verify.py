@@ -487,11 +487,11 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def load(path: Path) -> Any:
     try:
-        with path.expanduser().open("rb") as file:
+        with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
         if len(data) <= MAX_BYTES:
             return json.loads(data, object_pairs_hook=without_repeats, parse_int=float)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RecursionError) as error:
         raise NotAResult(f"cannot read {str(path)!r} as JSON: {error}") from None
     raise NotProved(f"the file is past the limit of {MAX_BYTES:,} bytes")
 

@@ -1,3 +1,4 @@
+import contextlib
 import importlib.util
 import os
 import shutil
@@ -21,6 +22,14 @@ def _need(found, what):
 def needs():
     """Skip a test whose optional package is missing. In CI, fail it."""
     return lambda module: _need(importlib.util.find_spec(module), module)
+
+
+@pytest.fixture(scope="session")
+def symlinks(tmp_path_factory):
+    link = tmp_path_factory.mktemp("links") / "link"
+    with contextlib.suppress(OSError):
+        link.symlink_to("anywhere")
+    _need(link.is_symlink(), "The right to make symbolic links")
 
 
 @pytest.fixture(scope="session")

@@ -45,3 +45,9 @@ def test_a_venv_is_made_again_when_it_is_copied_or_moved_or_loses_its_python(tmp
         python.unlink()
         python.symlink_to("uninstalled")
     assert make(first)[0] == "venv --clear"
+
+
+def test_make_lab_hands_its_options_to_jupyterlab():
+    command = ["make", "--dry-run", "lab", "ARGS=--allow-root --port 9000"]
+    steps = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
+    assert "exhausted lab -- --allow-root --port 9000\n" in steps

@@ -146,12 +146,6 @@ def test_requests_does_not_warn_beside_the_other_dependencies():
     subprocess.run([sys.executable, "-W", "error", "-c", "import requests"], check=True)
 
 
-def test_make_lab_hands_its_options_to_jupyterlab():
-    command = ["make", "--dry-run", "lab", "ARGS=--allow-root --port 9000"]
-    steps = subprocess.check_output(command, cwd=ROOT, text=True)
-    assert "exhausted lab -- --allow-root --port 9000\n" in steps
-
-
 def test_all_that_the_package_and_its_notebooks_import_is_declared():
     declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
     providers = packages_distributions()

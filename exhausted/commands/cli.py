@@ -6,11 +6,11 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import NoReturn
 
 from exhausted import __version__
 from exhausted.commands.executing import CELL_TIMEOUT, NotebookError
+from exhausted.files.paths import with_home as _path
 from exhausted.tables import printable
 
 # Each solver, with the options that it takes.
@@ -130,11 +130,6 @@ def _write_any_letter() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
-def _path(text: str) -> Path:
-    """A shell leaves the ~ of --out=~/sweep as it is, and Windows' shells leave every one."""
-    return Path(os.path.expanduser(text))
-
-
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more; got {text!r}")
@@ -184,7 +179,7 @@ def _add_sweep(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add(
         "notebook",
-        type=os.path.expanduser,
+        type=lambda name: str(_path(name)),
         metavar="NOTEBOOK",
         help="a path, or a shipped notebook: workbench, 04, ...",
     )

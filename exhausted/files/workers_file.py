@@ -15,6 +15,7 @@ import numpy as np
 from exhausted.files.headings import read_heading, unit_is_time
 from exhausted.files.labels import as_name, doubtful_rows, names_column, unread_columns
 from exhausted.files.numerals import PERCENT, all_plain, decimal_mark, from_percent, number_reader
+from exhausted.files.paths import with_home
 from exhausted.files.summary_rows import summary_rows
 from exhausted.files.workers_table import WorkersTable, find_table
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
@@ -185,7 +186,7 @@ def read_workers(
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ','; got {decimal!r}")
-    data = read_bytes(Path(os.path.expanduser(path)))  # Path's own fails on ~$team.xlsx
+    data = read_bytes(with_home(path))
     try:
         table = find_table(data, encoding, sheet)
         workers, notes = _workers(table, decimal)

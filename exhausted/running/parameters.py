@@ -1,7 +1,6 @@
 """Notebook parameters: from what papermill passes to checked values."""
 
 import difflib
-import os
 import re
 import warnings
 from collections.abc import Collection, Mapping
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from exhausted.files.numerals import PERCENT, from_percent
+from exhausted.files.paths import with_home
 from exhausted.files.workers_file import MissingColumnWarning, read_workers
 from exhausted.model.workers import Workers, number, refuse_what_numpy_drops
 from exhausted.paper.settings import Fig4, Fig5, Fig6
@@ -98,7 +98,7 @@ def parse(name: str, value: Any) -> Any:
                 f"{name} must be a path, as text; got {value!r:.60}. Give papermill -r {name} PATH "
                 "in place of -p. In a cell or in YAML, put the path in quotes"
             )
-        return Path(os.path.expanduser(str(value)))
+        return with_home(value)
     refuse_what_numpy_drops(name, value)
     if isinstance(value, str):
         value = _split(name, value)

@@ -136,9 +136,11 @@ def test_a_runner_is_kept_between_runs_and_replaced_when_it_is_killed(tmp_path):
 import os, pathlib, psutil, time
 assert "seen" not in vars(os)
 os.seen = [os.write(stream, b'"not an answer"\\n') for stream in (1, 2)]
-pathlib.Path(name).write_text(f"{os.getppid()} {os.getpid()}")
+# On Windows a venv's python.exe is a launcher, which stands between the two.
+runner = next(p for p in psutil.Process().parents() if "ipykernel_launcher" not in p.cmdline())
+pathlib.Path(name).write_text(f"{runner.pid} {os.getpid()}")
 if name == "killer":
-    psutil.Process().parent().kill()
+    runner.kill()
     time.sleep(600)
 """
     notebook = write_notebook(tmp_path / "n.ipynb", "name = ''", source)

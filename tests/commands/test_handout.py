@@ -127,6 +127,7 @@ def test_the_report_tells_written_from_kept(lesson):
 
 
 @pytest.mark.parametrize("leads_somewhere", [True, False])
+@pytest.mark.usefixtures("symlinks")
 def test_nothing_is_written_through_a_link(lesson, tmp_path, leads_somewhere):
     target = tmp_path / "elsewhere"
     if leads_somewhere:

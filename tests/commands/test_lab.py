@@ -9,6 +9,7 @@ import sys
 from http.client import HTTPConnection
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from exhausted.commands import lab
@@ -93,6 +94,7 @@ def test_the_users_own_options_win(tmp_path):
         assert request("GET", f"/api/contents/{shipped()[1].name}").status == 404
 
 
+@pytest.mark.usefixtures("symlinks")
 def test_lab_never_overwrites_a_notebook(tmp_path):
     edited = tmp_path / shipped()[0].name
     edited.write_text("mine")

@@ -441,6 +441,7 @@ def test_a_script_without_a_main_guard_builds_pages_and_forks_nothing(tmp_path):
     assert len(list((tmp_path / "out/frames").iterdir())) == 1
 
 
+@pytest.mark.usefixtures("symlinks")
 def test_a_page_that_was_moved_and_linked_is_rebuilt_where_it_lies(build_from, tmp_path):
     build_from(["Old words."])
     link = tmp_path / "out/1.html"
@@ -465,6 +466,7 @@ def test_a_rebuild_removes_stale_frames_and_nothing_of_the_users(build_from, tmp
     assert f"Keeping your {mine[0]}" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("symlinks")
 def test_a_users_own_index_and_links_stay(build_from, tmp_path):
     (out := tmp_path / "out").mkdir()
     (out / "index.html").write_text("mine")

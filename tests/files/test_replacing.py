@@ -14,10 +14,9 @@ from exhausted.running.parameters import check
 from exhausted.tables import Table
 from exhausted.views.style import drawing
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="makes links and pipes")
-
 
 @pytest.mark.parametrize("target_exists", [True, False])
+@pytest.mark.usefixtures("symlinks")
 def test_every_result_is_written_to_the_target_of_its_link(tmp_path, target_exists):
     starts = {
         "result.json": b'{\n "format": 1',
@@ -46,12 +45,14 @@ def test_every_result_is_written_to_the_target_of_its_link(tmp_path, target_exis
     assert set(os.listdir(tmp_path)) == {"out", *starts}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no permission bits")
 def test_a_private_file_stays_private(tmp_path):
     (path := tmp_path / "result").touch(0o600)
     replace_file(path, b"new")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no pipes among its files")
 def test_a_link_to_what_is_no_file_never_replaces_it(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     (tmp_path / "link").symlink_to(pipe)

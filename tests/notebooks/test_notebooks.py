@@ -49,7 +49,7 @@ def reproduced(tmp_path_factory):
         cwd=home,
         env=os.environ | {"JUPYTER_PATH": str(home / "jupyter")},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
     assert "9/9" in done.stderr and "1.2967" in done.stdout

@@ -45,7 +45,7 @@ def test_in_a_terminal_the_signs_stand_alone_in_a_narrow_margin(table, widths):
 
 def test_marks_stay_out_of_the_file(table, tmp_path):
     save_table(check({"output_dir": tmp_path}), "claims", table)
-    assert (tmp_path / "claims.csv").read_bytes() == SAVED.read_bytes()
+    assert (tmp_path / "claims.csv").read_bytes() == SAVED.read_text("utf-8").encode()
 
 
 def test_text_in_a_marked_row_stays_text():

@@ -487,7 +487,7 @@ def test_explore_is_loaded_on_first_use_and_needs_little():
 assert "matplotlib" not in sys.modules and "explore" in dir(ex)
 ex.explore(ex.Workers([0.5, 3], 1), 2)._ipython_display_()
 assert not {"scipy", "sympy", "ipywidgets", "matplotlib.pyplot"} & set(sys.modules)"""
-    subprocess.run([sys.executable, "-c", script], check=True)
+    subprocess.run([sys.executable, "-X", "utf8", "-c", script], check=True)
 
 
 # As if every file of the views had been edited. A failed reload is only printed.

@@ -5,11 +5,11 @@ import textwrap
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.transforms import Bbox
 
+from exhausted.files.paths import with_home
 from exhausted.files.replacing import replace_file
 from exhausted.views.live.outputs import Frame, show_still
 from exhausted.views.live.request import at_keyboard, on_main_thread
@@ -81,7 +81,7 @@ class Live:
             A file that ends in .pdf, .svg, or .png for 300 dpi. It is replaced if it exists. But a
             figure that was never moved, as after Run All, keeps a saved what-if, and warns.
         """
-        path = Path(path).expanduser()
+        path = with_home(path)
         if not self._moved and path.is_file() and _WHAT_IF.encode() in path.read_bytes():
             why = "it holds a what-if, and nothing has been changed here"
             return warnings.warn(f"{path} is kept: {why}. Delete it to save over it.", stacklevel=2)
