@@ -9,15 +9,15 @@ SLOW = [
     "test_released_notebooks",
     "test_browser",
     "test_parameters",
-    "test_widgets",
-    "test_handout",
-    "test_cluster",
     "test_sweep",
-    "test_solve_any_rates",
-    "test_solve",
+    "test_widgets",
+    "test_own_model",
     "test_executing",
-    "test_lab",
+    "test_answers",
+    "test_cluster",
     "test_released_formats",
+    "test_workers_file",
+    "test_solve",
 ]
 
 
