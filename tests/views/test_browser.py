@@ -33,6 +33,16 @@ live""",
     "import ipywidgets as ui\ntrio = ex.Workers([2.5, 3, 3.5], 1, 0.7)",
     "what_if = ex.explore(trio, 10)\nwhat_if",
 ]
+WALKS = {  # the other figures, each with a control and what to type into it
+    "widgets.fig4()": ("C, probe", {"0.72": "0.72", "2,5": "2.5"}),
+    "widgets.chain()": ("α, probe", {"2.537": "2.537", "1/2": "0.5"}),
+    "widgets.one_worker()": ("p_s, chance", {"70%": "0.7", "0.247": "0.247"}),
+    "widgets.simplices()": ("round, rounds", {"7": "7", "12": "12"}),
+    "widgets.fig5()": ("p_s, chance", {"70%": "0.7", "0.247": "0.247"}),
+    "widgets.fig6()": ("C, probe", {"0.72": "0.72", "2,5": "2.5"}),
+}
+MOVES = int(os.environ.get("MOVES", "3"))  # of each of those; test_controls.py makes 400
+CELLS += [source for source in WALKS if source not in CELLS]
 # Each shows `ex.explore(trio, 5)`. A place that is a command is given to its cell after the run.
 PLACES = {
     "Output": "with (out := ui.Output()):\n    display(ex.explore(trio, 5))\nout",
@@ -273,6 +283,15 @@ def test_a_control_and_its_picture_agree_after_any_moves(plain_lab):
     expect(cell.get_by_role("alert")).to_have_text("Used 3, not 100: C goes no higher here.")
     expect(cell).to_contain_text("C = 3.")
     cell.locator(".jp-Cell-outputArea").screenshot(path=SCREENSHOTS / "typed.png")
+
+
+@pytest.mark.parametrize("source", WALKS)
+def test_so_do_those_of_every_other_figure(plain_lab, source):
+    tab, cell = plain_lab, plain_lab.cell(source)
+    start = cell.locator("em:visible").text_content()
+    walk(tab, cell, *WALKS[source], MOVES, random.Random(source))
+    cell.get_by_role("button", name=re.compile("Reset|Back to")).click()
+    expect(cell.locator("em:visible")).to_have_text(start)
 
 
 def test_a_redraw_waits_for_a_running_cell_and_so_leaves_it_alone(plain_lab):
