@@ -93,7 +93,7 @@ def test_committed_figures_are_fresh(reproduced):
             assert same_picture(saved, fresh), f"{path.name}: run `make`"
             assert Image.open(path).width == 3.5 * 300
         elif path.suffix == ".csv":
-            assert same_text(saved.decode(), fresh.decode()), f"{path.name}: run `make`"
+            assert same_text(path.read_text("utf-8"), fresh.decode()), f"{path.name}: run `make`"
         else:
             assert fresh.startswith(b"%PDF") and b"CreationDate" not in fresh
 
