@@ -21,11 +21,17 @@ from exhausted.views.text.captions import exact
 LOOK = {"style": {"description_width": "4.2em"}, "layout": {"width": "19em"}}
 _TOOLTIP = "description_tooltip" if ui.__version__.startswith("7.") else "tooltip"
 
-# ipywidgets gives a screen reader no names, and would have it read out the notch's number.
+# ipywidgets gives a screen reader no names, and would have it read out the notch's number, which it
+# writes back whenever it draws the handle.
 _READ_ALOUD = """<style data-value="{}" onload="
 const control = this.closest('.exhausted-control'), name = control.querySelector('label').title;
 for (const part of control.querySelectorAll('[role=slider], input')) part.ariaLabel = name;
-control.querySelector('[role=slider]')?.setAttribute('aria-valuetext', this.dataset.value)
+const handle = control.querySelector('[role=slider]') ?? this, value = this.dataset.value;
+const say = () => handle.ariaValueText == value || handle.setAttribute('aria-valuetext', value);
+handle.keeper?.disconnect();
+handle.keeper = new MutationObserver(say);
+handle.keeper.observe(handle, {{attributeFilter: ['aria-valuetext']}});
+say()
 "></style>"""
 
 
