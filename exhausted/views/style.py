@@ -72,7 +72,8 @@ class Picture(Figure):
 
     def savefig(self, *args: Any, **options: Any) -> None:
         """As for any Figure, with the user's `savefig.*` settings, but in our style and fonts."""
-        theirs = rcParams.find_all("^savefig")
+        # `find_all` reads every setting, and reading the backend makes pyplot choose one.
+        theirs: Any = {name: rcParams[name] for name in rcParams if name.startswith("savefig.")}
         with house_style(), rc_context(theirs):
             super().savefig(*args, **options)
 
