@@ -1,5 +1,6 @@
 from itertools import product
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -55,6 +56,25 @@ def test_the_bound_is_within_a_fifth_of_a_percent(ratio):
     for p_s, budget in product([0, 0.01, 0.5, 1], [1e-12, 1e-3, 1, 1e3, 1e6]):
         plan = ex.schedule(ex.Workers(ratio, 1, p_s), budget)
         assert plan.discretisation_error < 0.002 * plan.utility, (p_s, budget)
+
+
+@pytest.mark.parametrize("ratio", [1e-6, 0.3, 1, 30, 1e6])
+def test_every_chance_after_a_wait_has_its_digits_however_small_it_is(ratio):
+    Q = np.array(ex.generator(ratio, 1))
+    for wait in np.geomspace(1e-4 / (ratio + 1), 40 * (ratio + 2), 5):
+        with mpmath.workdps(90):
+            rates = mpmath.matrix(Q - np.diag(Q.diagonal()))
+            rates -= mpmath.diag(rates * mpmath.ones(5, 1))  # with no rounding
+            exact = np.array(mpmath.expm(rates * wait).tolist(), float)
+        found = policy_iteration.chances_after(Q, np.array(wait))
+        np.testing.assert_allclose(found, exact, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("budget", [2, 5, 10, 20])
+def test_a_budget_between_two_waits_of_the_grid_is_spent_by_one_rule_for_each_worker(budget):
+    plan = ex.schedule(FIG6, budget)
+    assert [[rule.share for rule in rules] for rules in plan.rules] == [[1]] * 3
+    assert plan.probe_rate == pytest.approx(budget, rel=1e-12)
 
 
 @pytest.mark.parametrize("ratio", [0.05, 1, 30])

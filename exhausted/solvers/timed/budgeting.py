@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from exhausted.model.chain import STATES, ceiling
 from exhausted.model.simulation import Policy, Seed, Simulation, play
 from exhausted.model.workers import Floats, Workers, checked_budget, numpy_defaults
-from exhausted.solvers.timed.policy_iteration import TIRED, Plans, WaitGrid, evaluate
+from exhausted.solvers.timed.policy_iteration import TIRED, Plans, WaitGrid, chances_after, evaluate
 from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
 
@@ -148,23 +147,20 @@ def _bracket(grid: WaitGrid, mu: Floats, budget: float) -> tuple[_Side, _Side]:
 
 def _blend(grid: WaitGrid, i: int, ends: list[Plans], probes: float) -> Plans | None:
     """One plan with waits between those of two that differ only by a step of the grid."""
-    from scipy.linalg import expm
-    from scipy.optimize import brentq
-
     (assign, other), (start, stop) = [p.assign[[i]] for p in ends], [p.wait[[i]] for p in ends]
-    used = ~assign[0]
-    if (assign != other).any() or np.abs(np.log(start / stop))[0, used].max() > 0.1:
+    (low, high), step = (p.probes[i] for p in ends), np.abs(np.log(start / stop))[~assign].max()
+    if (assign != other).any() or step > 0.1 or not low < probes < high:
         return None
-
-    def between(t: float) -> Plans:
+    # Over so short a step the probe rate is nearly linear in the waits, so its chord leads there.
+    t, missing = 0.0, probes - low
+    for _ in range(20):
+        t = min(max(t + missing / (high - low), 0), 1)
         wait = start + t * (stop - start)
-        seen = expm(grid.Q[i] * wait[0, :, None, None])[np.arange(5), np.arange(5)]
-        return evaluate(grid.success[[i]], assign, wait, seen[None])
-
-    def excess(t: float) -> float:
-        return between(t).probes[0] - probes
-
-    return between(brentq(excess, 0, 1)) if excess(0) < 0 < excess(1) else None
+        seen = chances_after(grid.Q[i], wait)[:, np.arange(5), np.arange(5)]
+        plan = evaluate(grid.success[[i]], assign, wait, seen)
+        if abs(missing := probes - plan.probes[0]) <= 1e-13 * probes:
+            return plan
+    return None
 
 
 @numpy_defaults
@@ -196,20 +192,6 @@ def schedule(workers: Workers, budget: float) -> Schedule:
     budget = checked_budget(workers, budget)
     if budget == 0:
         return Schedule(workers, ((),) * len(workers), 0.0, 0.0, 0.0)
-    # Threads gain nothing on 5 × 5 matrices, and on a busy machine they wait for each other.
-    with _thread_pools().limit(limits=1, user_api="blas"):
-        return _best_schedule(workers, budget)
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401 (its own BLAS must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def _best_schedule(workers: Workers, budget: float) -> Schedule:
     grid, mu = WaitGrid(workers), workers.mu
     below, above = _bracket(grid, mu, budget)
 

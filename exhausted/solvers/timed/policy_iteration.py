@@ -5,6 +5,7 @@ and whether to assign is a semi-Markov decision process on the five states. Time
 1/μ throughout, so the user's unit cannot matter.
 """
 
+from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from exhausted.model.workers import Floats, Workers
 
 _PER_OCTAVE = 24  # neighbouring waits differ by 3%
 _MAX_BYTES = 3e9
+_BLINK = 1e-3  # a wait with at most this chance of a jump
 _MAY_ASSIGN = np.array(by_task_state(1)) > 0
 _IDENTITY = np.eye(len(STATES))
 
@@ -28,6 +30,28 @@ class Plans(NamedTuple):
     tasks: Floats  # successes per unit time
     probes: Floats  # per unit time
     values: Floats  # (n, 5, 2): the head start in successes and in probes that each state gives
+
+
+def _doubled(chances: Floats) -> Floats:
+    """The chances after twice the wait. Rounding must not let a row's sum drift from 1."""
+    twice = chances @ chances
+    return twice / twice.sum(axis=-1, keepdims=True)
+
+
+def chances_after(Q: Floats, waits: Floats) -> Floats:
+    """exp(Q·wait) for each wait: its series for a blink, doubled until the wait is reached.
+
+    Doubling never subtracts, so even a tiny chance keeps its digits. SciPy's `expm` would take
+    longer to import than the workbench takes to solve and draw.
+    """
+    exponent = Q * waits[..., None, None]
+    doublings = max(ceil(log2(np.abs(exponent).max() / _BLINK)), 0)
+    blink, chances = exponent / 2.0**doublings, _IDENTITY
+    for order in range(9, 0, -1):  # a state can lie four jumps away; five more terms reach 1e-16
+        chances = _IDENTITY + blink @ chances / order
+    for _ in range(doublings):
+        chances = _doubled(chances)
+    return chances
 
 
 def evaluate(success: Floats, assign: NDArray[np.bool_], wait: Floats, seen: Floats) -> Plans:
@@ -51,8 +75,6 @@ class WaitGrid:
     """For each worker, log-spaced waits and the chance of each state after each of them."""
 
     def __init__(self, workers: Workers) -> None:
-        from scipy.linalg import expm
-
         r, n = workers.lam / workers.mu, len(workers)
         # From a blink to a wait after which the worker's state is forgotten.
         shortest, longest = 1e-4 / (r + 1), 40 * (r + 2)
@@ -69,11 +91,10 @@ class WaitGrid:
         self.steps = np.diff(self.waits, prepend=0)
 
         self.chances = np.empty((n, 5, octaves * _PER_OCTAVE, 5))  # worker, from, wait, to
-        octave = expm(self.Q[:, None] * self.waits[:, :_PER_OCTAVE, None, None]).clip(0)
+        octave = chances_after(self.Q[:, None], self.waits[:, :_PER_OCTAVE])
         for start in range(0, octaves * _PER_OCTAVE, _PER_OCTAVE):
-            octave /= octave.sum(axis=-1, keepdims=True)
             self.chances[:, :, start : start + _PER_OCTAVE] = octave.swapaxes(1, 2)
-            octave = octave @ octave  # twice the wait
+            octave = _doubled(octave)
         self._choice = np.full((n, 5), np.argmax(self.waits[0] >= 1))
         self._plans = self._evaluate(np.tile(np.array(by_task_state(0)) > 0, (n, 1)))
 
