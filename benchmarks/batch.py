@@ -8,14 +8,14 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
 
 import nbformat
+import numpy as np
 
 from exhausted.commands.notebooks import FOLDER
 from timing import duration, once, report
 
-ROUNDS = 7
+ROUNDS = 21
 GRID = "grid:\n  C: [1, 2, 5, 10]\n  p_s: [0.1, 0.7]\n"
 GRID_POINTS = 8
 
@@ -49,21 +49,17 @@ def against_one_line(folder):
     for _ in range(ROUNDS):
         for name, (notebook, *options) in cases.items():
             times[name].append(run(folder, "papermill", notebook, "out.ipynb", *options))
-    medians = {name: [*map(median, zip(*runs, strict=True))] for name, runs in times.items()}
-    line_wall, line_cpu = medians["a notebook that draws one line"]
+    rows = []
+    for name, runs in times.items():
+        wall, cpu = np.median(runs, axis=0)
+        ratios = np.divide(runs, times["a notebook that draws one line"])  # round by round
+        low, middle, high = np.percentile(ratios[:, 0], [25, 50, 75])
+        spread, of_cpu = f"{low:.2f} to {high:.2f}", f"{np.median(ratios[:, 1]):.2f}"
+        rows.append([name, duration(wall), f"{middle:.2f}", spread, duration(cpu), of_cpu])
     report(
-        f"Plain papermill, median of {ROUNDS} (target: below 1.2 times the line)",
-        ["Notebook", "Time", "Ratio", "Processor time", "Ratio"],
-        [
-            [
-                name,
-                duration(wall),
-                f"{wall / line_wall:.2f}",
-                duration(cpu),
-                f"{cpu / line_cpu:.2f}",
-            ]
-            for name, (wall, cpu) in medians.items()
-        ],
+        f"Plain papermill, median of {ROUNDS} rounds (target: below 1.2 times the line)",
+        ["Notebook", "Time", "Ratio", "Its middle half", "Processor time", "Ratio"],
+        rows,
     )
 
 

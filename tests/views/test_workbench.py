@@ -1,6 +1,8 @@
 """What the workbench tells someone who has read no lesson."""
 
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -68,6 +70,19 @@ def test_the_table_gives_the_number_that_a_picture_cites(run, tmp_path):
     shown = run(workers_file=str(tmp_path / "team.csv"))
     numbers = re.findall(r"(?m)^(\d+) +a name too long for a picture (\d+)", shown)
     assert numbers == [(str(i), str(i)) for i in (*range(1, 6), *range(41, 46))]
+
+
+def test_a_batch_run_loads_no_heavy_library_and_sets_no_formula(tmp_path):
+    """These are what would make it slow. benchmarks/batch.py has its time."""
+    parameters, *cells = own_cells("workbench")
+    check = """
+import sys
+from matplotlib.text import Text
+assert not {"scipy", "sympy", "ipywidgets", "matplotlib.pyplot"} & set(sys.modules)
+assert not any("$" in t.get_text() for p in (picture, live.picture()) for t in p.findobj(Text))"""
+    script = "\n".join([parameters, "output_dir, min_rate = 'out', 0.5", *cells, check])
+    (tmp_path / "run.py").write_text(script, encoding="utf-8")
+    subprocess.run([sys.executable, "-X", "utf8", "run.py"], cwd=tmp_path, check=True)
 
 
 def test_only_the_parameters_and_the_live_figure_show_their_code():

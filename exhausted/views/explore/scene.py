@@ -32,7 +32,7 @@ class TeamPicture:
             if len(page) < (n := len(self._start.workers)):
                 left.set_title(f"no. {page[0] + 1:,}–{page[-1] + 1:,} of {n:,}", loc="right")
             right.plot(*self._curve, color=FAINT, lw=3, label="as given")
-            right.set(xlabel="probe budget $C$", ylabel=UTILITY)
+            right.set(xlabel="probe budget C", ylabel=UTILITY)
             right.locator_params(nbins=4)
             right.ticklabel_format(scilimits=(-3, 5))
         return Stage(picture)

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from exhausted.model.chain import utility
 from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.allocation import Allocation
-from exhausted.views.still.charts import RATE
 from exhausted.views.style import Drawn, Look, drawing, small
 from exhausted.views.text.captions import label, probability, summary
 
 ROWS = 20  # workers in one picture
+_RATE = "probe rate α"  # plain text: the first formula would add a tenth of a second to each run
 HATCHED: Look = {"hatch": "/////", "ec": "white"}
 
 
@@ -61,7 +61,7 @@ def name_rows(ax: Axes, workers: Workers, shown: Sequence[int]) -> None:
     """Give each of the `shown` workers a row."""
     names = [short_name(workers, i) for i in shown]
     ax.set_yticks(range(len(shown)), names, size=small(), parse_math=False)
-    ax.set(xlabel=RATE, ylim=(len(shown) - 0.4, -0.6))
+    ax.set(xlabel=_RATE, ylim=(len(shown) - 0.4, -0.6))
     ax.ticklabel_format(axis="x", scilimits=(-3, 5))
 
 
@@ -117,5 +117,5 @@ def who_gets_what(best: Allocation, min_rate: ArrayLike = 0, *, ax: Axes | None 
             axes.set_ylabel(f"{rows} of {len(workers):,} workers: {which}")
         if least.any():
             bars(axes, range(rows), least, 0.6, flat=True, fc=to_hex("C1"), **HATCHED)
-            axes.set_xlabel(f"{RATE} (hatched: the minimum)")
+            axes.set_xlabel(f"{_RATE} (hatched: the minimum)")
     return picture
