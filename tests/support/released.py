@@ -5,18 +5,19 @@ Run as a script, it keeps them in build/releases, for a Python that has no git.
 
 import io
 import subprocess
-import tarfile
+import zipfile
 from pathlib import Path
 
 RELEASES = {"0.1.0": "19edf60", "0.2.0": "76e5a8a", "0.3.0": "cf9049a"}
+PARTS = "exhausted", "notebooks", "figures", "docs"
 ROOT = Path(__file__).parents[2]
 KEPT = ROOT / "build/releases"
 
 
 def archive(commit):
-    if (KEPT / commit).exists():
-        return (KEPT / commit).read_bytes()
-    command = ["git", "archive", commit, "exhausted", "notebooks", "figures", "docs"]
+    if (kept := KEPT / f"{commit}.zip").exists():
+        return kept.read_bytes()
+    command = ["git", "archive", "--format=zip", commit, *PARTS]
     return subprocess.check_output(command, cwd=ROOT, stderr=subprocess.DEVNULL)
 
 
@@ -26,12 +27,12 @@ def check_out(version, folder):
         content = archive(RELEASES[version])
     except (OSError, subprocess.CalledProcessError):
         return None
-    with tarfile.open(fileobj=io.BytesIO(content)) as files:
-        files.extractall(folder, filter="data")
+    with zipfile.ZipFile(io.BytesIO(content)) as files:
+        files.extractall(folder)
     return folder
 
 
 if __name__ == "__main__":
     KEPT.mkdir(parents=True, exist_ok=True)
     for commit in RELEASES.values():
-        (KEPT / commit).write_bytes(archive(commit))
+        (KEPT / f"{commit}.zip").write_bytes(archive(commit))
