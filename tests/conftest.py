@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import importlib.util
 import os
 import shutil
@@ -10,6 +11,10 @@ import released
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all that the tests have imported
 
 
 def _need(found, what):
@@ -60,5 +65,5 @@ def browser(chromium):
     from playwright.sync_api import sync_playwright
 
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+    with sync_playwright() as playwright:  # without a graphics card, imitating one is slow
+        yield playwright.chromium.launch(executable_path=chromium, args=[*quiet, "--disable-gpu"])

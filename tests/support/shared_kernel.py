@@ -12,10 +12,11 @@ from papermill.translators import PythonTranslator
 from exhausted.commands.notebooks import shipped
 
 FORGET = """
-import os
+import gc, os
 from exhausted.running import parameters
 parameters._shown.clear()
 os.chdir({folder!r})
+gc.freeze()  # or the reset would search all the modules for garbage
 get_ipython().reset()
 """
 
