@@ -70,6 +70,12 @@ def test_every_chance_after_a_wait_has_its_digits_however_small_it_is(ratio):
         np.testing.assert_allclose(found, exact, rtol=1e-12, atol=0)
 
 
+def test_waits_of_a_billion_jumps_neither_beat_the_budget_nor_lose_to_poisson_probes():
+    for ratio in np.geomspace(1e6, 1e10, 9):
+        workers, budget = ex.Workers([ratio, 2 * ratio], 1, 0.4), 1 / ratio
+        assert ex.solve(workers, budget).utility < ex.schedule(workers, budget).utility < budget
+
+
 @pytest.mark.parametrize("budget", [2, 5, 10, 20])
 def test_a_budget_between_two_waits_of_the_grid_is_spent_by_one_rule_for_each_worker(budget):
     plan = ex.schedule(FIG6, budget)
