@@ -2,7 +2,9 @@ import contextlib
 import gc
 import importlib.util
 import os
+import runpy
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -11,6 +13,11 @@ import released
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+if os.name == "nt" and "WINEPREFIX" in os.environ:
+    wine = Path(__file__).parent / "support" / "wine"
+    runpy.run_path(str(wine / "sitecustomize.py"))
+    os.environ["PYTHONPATH"] = str(wine)  # for the processes that tests start
 
 
 def pytest_collection_finish():

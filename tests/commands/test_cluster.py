@@ -1,5 +1,4 @@
 import json
-import os
 import socket
 import subprocess
 import sys
@@ -47,10 +46,6 @@ def cluster(tmp_path):
             process.wait()
 
 
-@pytest.mark.skipif(
-    os.name == "nt" and "WINEPREFIX" in os.environ,
-    reason="Dask waits for a tick of Windows' coarse clock, which Wine lacks",
-)
 def test_a_sweep_survives_lost_workers_and_resumes_after_ctrl_c(tmp_path, cluster):
     import psutil
     from distributed import Client
