@@ -28,15 +28,15 @@ def released(release, *arguments, stdin=None):
     return subprocess.check_output(command, cwd=release, env=environment, input=stdin)
 
 
-def test_solve_writes_the_released_csv(release, tmp_path, capsysbinary):
+def test_solve_writes_the_released_csv(release, tmp_path):
     with (path := tmp_path / "w.csv").open("w", encoding="utf-8", newline="") as file:
         rows = [(name, 3.0 ** (i - 12), 1e-6, i / 19) for i, name in enumerate(AWKWARD)]
         csv.writer(file).writerows([("name", "lam", "mu", "p_s"), *rows])
     # With nothing to share out, no change in a solver's last digit can pass for one of format.
     arguments = ["solve", str(path), "--budget", "0", "--format", "csv"]
     then = released(release, "-m", "exhausted", *arguments)
-    assert main(arguments) == 0
-    assert capsysbinary.readouterr().out == then
+    # In a process too, since on Windows only a real stream ends its lines with CRLF.
+    assert subprocess.check_output([sys.executable, "-m", "exhausted", *arguments]) == then
     assert then.count(b"\n") == len(AWKWARD) + 1
 
 
