@@ -12,7 +12,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 
-from exhausted.commands.notebooks import FOLDER
+from exhausted_companion.commands.notebooks import FOLDER
 from timing import duration, once, report
 
 ROUNDS = 21

@@ -184,7 +184,7 @@ def methods():
 
 
 def plot(runs):
-    from exhausted.views.style import COLOURS, INK, drawing
+    from exhausted_companion.views.style import COLOURS, INK, drawing
 
     with drawing("Time against n for every method.", width=5.6, height=3.3, top=0.45) as (
         picture,

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import exhausted as ex
 from batch import run
-from exhausted.files.allocation_formats import write_json
 from exhausted.verify import verify
+from exhausted_companion.files.allocation_formats import write_json
 from peers import fleet, lookalikes, mixed, s_shaped, scip
 from timing import duration, report, timed
 

@@ -24,10 +24,11 @@ explore
 For the lessons, run `exhausted lab` in a terminal.
 """
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from exhausted import released  # noqa: F401 (it answers for modules that have moved)
-from exhausted.files.workers_file import MissingColumnWarning, read_workers
+from exhausted import released
 from exhausted.model.chain import STATES, ceiling, generator, stationary, threshold, utility
 from exhausted.model.simulation import simulate
 from exhausted.model.workers import Workers
@@ -39,7 +40,8 @@ from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 
 if TYPE_CHECKING:
-    from exhausted.views.explore import explore
+    from exhausted_companion.files.workers_file import MissingColumnWarning, read_workers
+    from exhausted_companion.views.explore import explore
 
 __version__ = "0.4.0"
 
@@ -64,14 +66,22 @@ __all__ = [
     "water_fill",
 ]
 
+# These are no mathematics. They are loaded on first use, so that this package can stand alone.
+_IN_COMPANION = {
+    "MissingColumnWarning": "files.workers_file",
+    "read_workers": "files.workers_file",
+    "explore": "views.explore",
+    "files": "files.workers_file",  # `import exhausted` once loaded it
+}
+
 
 def __getattr__(name: str) -> Any:
-    """`explore` needs matplotlib, so it is loaded on first use."""
-    if name != "explore":
+    if name not in _IN_COMPANION:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from exhausted.views.explore import explore
-
-    return explore
+    if find_spec(released.COMPANION) is None:
+        raise AttributeError(f"{name} needs the package {released.COMPANION}, which is missing")
+    module = import_module(f"{released.COMPANION}.{_IN_COMPANION[name]}")
+    return import_module(f"{__name__}.files") if name == "files" else getattr(module, name)
 
 
 def __dir__() -> list[str]:

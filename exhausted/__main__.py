@@ -1,4 +1,4 @@
-from exhausted.commands.cli import main
+from exhausted_companion.commands.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -7,9 +7,9 @@ from matplotlib.collections import PolyCollection
 
 from exhausted.model.simulation import Simulation
 from exhausted.model.workers import Floats
-from exhausted.views.still.charts import *  # noqa: F403
-from exhausted.views.style import BLUE, INK, SKY, Picture, drawing
-from exhausted.views.widgets import one_worker
+from exhausted_companion.views.still.charts import *  # noqa: F403
+from exhausted_companion.views.style import BLUE, INK, SKY, Picture, drawing
+from exhausted_companion.views.widgets import one_worker
 
 
 def utility_slices(lam: float, mu: float, p_s: float, alpha: float) -> Picture:

@@ -1,22 +1,14 @@
 """What an array says beside its numbers, and `np.asarray` drops: a mask, a unit, pandas' labels."""
 
 import re
-import sys
-import warnings
 from typing import Any
 
 import numpy as np
 
+from exhausted.model.warning import warn
+
 _RATE = re.compile(r"/|-1|hz|hertz|per", re.IGNORECASE)
 _SYNONYMS = {"second": "s", "1 / second": "1 / s", "hertz": "1 / s", "Hz": "1 / s"}
-
-
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the user's own line, however deep in the package the cause was found."""
-    level = 1
-    while re.match(r"(exhausted|numpy)\.", sys._getframe(level - 1).f_globals.get("__name__", "")):
-        level += 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 def labels(value: Any) -> tuple[Any, ...]:

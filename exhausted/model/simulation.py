@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import DRIFT, STATES, by_task_state
-from exhausted.model.labels import warn
 from exhausted.model.variance import OFTEN, TIRED, WAITS, most_of, predict
+from exhausted.model.warning import warn
 from exhausted.model.workers import (
     POSITIVE,
     PROBABILITY,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ratio, ratio_in_p, utility
-from exhausted.model.labels import warn
+from exhausted.model.warning import warn
 from exhausted.model.workers import (
     PROBABILITY,
     Floats,

@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from exhausted import __version__
-from exhausted.commands.executing import CELL_TIMEOUT, NotebookError
-from exhausted.files.paths import with_home as _path
 from exhausted.tables import printable
+from exhausted_companion.commands.executing import CELL_TIMEOUT, NotebookError
+from exhausted_companion.files.paths import with_home as _path
 
 # Each solver, with the options that it takes.
 _METHODS = {
@@ -29,27 +29,27 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _reproduce(options: argparse.Namespace) -> int:
-    from exhausted.commands.reproduce import reproduce
+    from exhausted_companion.commands.reproduce import reproduce
 
     print(reproduce(options.out, at_once=options.jobs, timeout=options.timeout))
     return 0
 
 
 def _lab(options: argparse.Namespace) -> int:
-    from exhausted.commands.lab import open_lab
+    from exhausted_companion.commands.lab import open_lab
 
     return open_lab(options.dir, options.jupyter)
 
 
 def _html(options: argparse.Namespace) -> int:
-    from exhausted.commands.pages.build import build_pages
+    from exhausted_companion.commands.pages.build import build_pages
 
     print(f"Open {build_pages(options.out)}")
     return 0
 
 
 def _handout(options: argparse.Namespace) -> int:
-    from exhausted.commands.handout import write_handout
+    from exhausted_companion.commands.handout import write_handout
 
     print(write_handout(options.dir))
     return 0
@@ -57,8 +57,8 @@ def _handout(options: argparse.Namespace) -> int:
 
 def _solve(options: argparse.Namespace) -> int:
     import exhausted
-    from exhausted.files.allocation_formats import WRITERS, write_json
-    from exhausted.running.parameters import parse
+    from exhausted_companion.files.allocation_formats import WRITERS, write_json
+    from exhausted_companion.running.parameters import parse
 
     given = {n: value for n in _METHODS["solve"] if (value := getattr(options, n)) is not None}
     for name in given:
@@ -98,7 +98,7 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _sweep(options: argparse.Namespace) -> int:
-    from exhausted.commands.sweep.sweep import sweep
+    from exhausted_companion.commands.sweep.sweep import sweep
 
     outcomes = sweep(
         options.notebook,
@@ -248,3 +248,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("exhausted: interrupted", file=sys.stderr)
         return 130
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

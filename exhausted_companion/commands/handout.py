@@ -4,9 +4,9 @@ from pathlib import Path
 
 import nbformat
 
-from exhausted.commands.notebooks import shipped
-from exhausted.commands.sources import linked_pictures, read_notebook
-from exhausted.files.replacing import offer_file
+from exhausted_companion.commands.notebooks import shipped
+from exhausted_companion.commands.sources import linked_pictures, read_notebook
+from exhausted_companion.files.replacing import offer_file
 
 _REPORT = {
     "written": "Wrote {}",

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from jupyterlab.labapp import LabApp
 
-from exhausted.commands.lab_server import ServerApp
-from exhausted.commands.notebooks import FOLDER, IN_CHECKOUT, shipped
-from exhausted.files.replacing import offer_file
+from exhausted_companion.commands.lab_server import ServerApp
+from exhausted_companion.commands.notebooks import FOLDER, IN_CHECKOUT, shipped
+from exhausted_companion.files.replacing import offer_file
 
 _ROOT_OPTIONS = ("--ServerApp.root_dir", "--ServerApp.notebook_dir", "--notebook-dir")
 

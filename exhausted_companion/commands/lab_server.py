@@ -5,7 +5,7 @@ from typing import Any
 
 from jupyter_server import serverapp
 
-from exhausted.commands.notebooks import lessons
+from exhausted_companion.commands.notebooks import lessons
 
 _CONTROLS = {"exhausted": {"controls": True}}  # the metadata with which a panel shows itself
 

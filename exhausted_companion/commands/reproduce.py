@@ -8,12 +8,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.commands.executing import CELL_TIMEOUT, NotebookError
-from exhausted.commands.executing.runner import Runner
-from exhausted.commands.executing.side_by_side import side_by_side
-from exhausted.commands.notebooks import lessons, shipped
-from exhausted.files.replacing import replace_file
-from exhausted.paper.claims import Claim, claims_table
+from exhausted_companion.commands.executing import CELL_TIMEOUT, NotebookError
+from exhausted_companion.commands.executing.runner import Runner
+from exhausted_companion.commands.executing.side_by_side import side_by_side
+from exhausted_companion.commands.notebooks import lessons, shipped
+from exhausted_companion.files.replacing import replace_file
+from exhausted_companion.paper.claims import Claim, claims_table
 
 
 def _run_all(build: Path, staging: Path, at_once: int | None, timeout: int) -> None:

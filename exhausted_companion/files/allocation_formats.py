@@ -5,9 +5,9 @@ from typing import TextIO
 
 from numpy.typing import ArrayLike
 
-from exhausted.files import csv_writer
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import Table
+from exhausted_companion.files import csv_writer
 
 COLUMNS = ("name", "lam", "mu", "p_s", "alpha", "p", "utility")
 TABLE_ROWS = 1000  # a longer table shows only its two ends

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
-from exhausted.files.headings import is_header, named_columns, read_heading
-from exhausted.files.text_encoding import decode
+from exhausted_companion.files.headings import is_header, named_columns, read_heading
+from exhausted_companion.files.text_encoding import decode
 
 DELIMITERS = ",;\t|"
 MAX_ROWS = 2_000_000

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
-from exhausted.files.xlsx_reader import column_letters
+from exhausted_companion.files.xlsx_reader import column_letters
 
 _WORD = re.compile(r"\W*[^\W\d]")  # unlike 1e-3, 5 kg and a date
 # For tables whose numbers are too few or too round to give such a row away.

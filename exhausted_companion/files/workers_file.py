@@ -12,14 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from exhausted.files.headings import read_heading, unit_is_time
-from exhausted.files.labels import as_name, doubtful_rows, names_column, unread_columns
-from exhausted.files.numerals import PERCENT, all_plain, decimal_mark, from_percent, number_reader
-from exhausted.files.paths import with_home
-from exhausted.files.summary_rows import summary_rows
-from exhausted.files.workers_table import WorkersTable, find_table
 from exhausted.model.workers import MAX_RATIO, POSITIVE, PROBABILITY, Floats, Workers, number
 from exhausted.tables import printable
+from exhausted_companion.files.headings import read_heading, unit_is_time
+from exhausted_companion.files.labels import as_name, doubtful_rows, names_column, unread_columns
+from exhausted_companion.files.numerals import (
+    PERCENT,
+    all_plain,
+    decimal_mark,
+    from_percent,
+    number_reader,
+)
+from exhausted_companion.files.paths import with_home
+from exhausted_companion.files.summary_rows import summary_rows
+from exhausted_companion.files.workers_table import WorkersTable, find_table
 
 MAX_BYTES = 256 * 2**20
 

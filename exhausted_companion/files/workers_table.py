@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from exhausted.files import csv_reader, xlsx_reader
-from exhausted.files.csv_reader import TITLE_ROWS, Rows
-from exhausted.files.headings import is_header, named_columns, read_heading
-from exhausted.files.xlsx_reader import Covered, Look, Unreadable, column_letters
 from exhausted.tables import printable
+from exhausted_companion.files import csv_reader, xlsx_reader
+from exhausted_companion.files.csv_reader import TITLE_ROWS, Rows
+from exhausted_companion.files.headings import is_header, named_columns, read_heading
+from exhausted_companion.files.xlsx_reader import Covered, Look, Unreadable, column_letters
 
 _SPACE = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\ufeff\x1a"
 

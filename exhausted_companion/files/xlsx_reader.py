@@ -16,7 +16,7 @@ from functools import partial
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from exhausted.files.csv_reader import Rows
+from exhausted_companion.files.csv_reader import Rows
 
 MAX_UNPACKED = 512 * 2**20
 MAX_CELLS = 25_000_000

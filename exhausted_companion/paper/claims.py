@@ -10,14 +10,20 @@ from scipy.optimize import minimize
 
 from exhausted.model import chain
 from exhausted.model.workers import Floats, Workers
-from exhausted.paper import experiments, printed
-from exhausted.paper.experiments import CERTIFIED, CHAIN, EXHAUSTIVE, PRINTED, first_on_grid
-from exhausted.paper.settings import Fig4, Fig5, Fig6
 from exhausted.solvers.alternation import alpha_problem, alternate, p_problem
 from exhausted.solvers.certified import solve
 from exhausted.solvers.simplicial import branch_and_bound
 from exhausted.solvers.water_filling import water_fill
 from exhausted.tables import Mark, Table
+from exhausted_companion.paper import experiments, printed
+from exhausted_companion.paper.experiments import (
+    CERTIFIED,
+    CHAIN,
+    EXHAUSTIVE,
+    PRINTED,
+    first_on_grid,
+)
+from exhausted_companion.paper.settings import Fig4, Fig5, Fig6
 
 HOLDS, IN_PART, DIFFERS = "holds", "holds in part", "differs"
 _MARKS = {

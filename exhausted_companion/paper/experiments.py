@@ -15,7 +15,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from exhausted.model.workers import Floats
-from exhausted.paper.settings import Fig4, Fig5, Fig6
 from exhausted.solvers.allocation import MIN_RHO, Allocation, GapWarning, capped_budget
 from exhausted.solvers.alternation import alpha_problem, alternate
 from exhausted.solvers.certified import solve
@@ -24,6 +23,7 @@ from exhausted.solvers.simplicial import SumOfRatios, branch_and_bound
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
 from exhausted.tables import Table
+from exhausted_companion.paper.settings import Fig4, Fig5, Fig6
 
 CERTIFIED, CHAIN, PRINTED = "certified optimum", "Algorithm 1", "Algorithm 1, (19) as printed"
 EXHAUSTIVE, TIMED = "exhaustive search", "timed probing"

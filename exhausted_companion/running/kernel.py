@@ -7,7 +7,7 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
-from exhausted.views.live.request import at_keyboard, cell_id
+from exhausted_companion.views.live.request import at_keyboard, cell_id
 
 # papermill's cell: its heading, then only assignments, which black may spread over several lines.
 _INJECTED = re.compile(r"# Parameters(\n(\w+ =|[ \])}]).*)+")

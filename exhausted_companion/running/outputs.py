@@ -10,15 +10,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exhausted.files.allocation_formats import COLUMNS
-from exhausted.files.csv_writer import csv_bytes, write_csv
-from exhausted.files.replacing import replace_files
-from exhausted.running.parameters import Run
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import Table, printable
+from exhausted_companion.files.allocation_formats import COLUMNS
+from exhausted_companion.files.csv_writer import csv_bytes, write_csv
+from exhausted_companion.files.replacing import replace_files
+from exhausted_companion.running.parameters import Run
 
 if TYPE_CHECKING:
-    from exhausted.views.style import Picture
+    from exhausted_companion.views.style import Picture
 
 RESULT_FORMAT = 1
 

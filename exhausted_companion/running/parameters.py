@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from exhausted.files.numerals import PERCENT, from_percent
-from exhausted.files.paths import with_home
-from exhausted.files.workers_file import MissingColumnWarning, read_workers
 from exhausted.model.workers import Workers, number, refuse_what_numpy_drops
-from exhausted.paper.settings import Fig4, Fig5, Fig6
-from exhausted.running import kernel
 from exhausted.solvers.allocation import tolerance
 from exhausted.solvers.certified.solver import spare_budget
 from exhausted.tables import printable
-from exhausted.views.live import request
+from exhausted_companion.files.numerals import PERCENT, from_percent
+from exhausted_companion.files.paths import with_home
+from exhausted_companion.files.workers_file import MissingColumnWarning, read_workers
+from exhausted_companion.paper.settings import Fig4, Fig5, Fig6
+from exhausted_companion.running import kernel
+from exhausted_companion.views.live import request
 
 _FIGURES = {"fig4": Fig4, "fig5": Fig5, "fig6": Fig6}
 _OURS = re.compile(r"lam|mu|p_s|C|min_rate|rho|workers_file|output_dir|fig[456]_\w+")

@@ -7,3 +7,8 @@ live/      what makes a picture follow its sliders
 explore/   the live figure of the user's own workers
 widgets/   the live figures of the lessons
 """
+
+import lazy_loader
+
+# The companion's top level offers this module whole.
+__getattr__ = lazy_loader.attach(__name__, ["widgets"])[0]

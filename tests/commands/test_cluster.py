@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from exhausted.commands.cli import main
+from exhausted_companion.commands.cli import main
 from study import Study, alive, stop, wait_until
 
 pytest.importorskip("distributed")
@@ -98,7 +98,7 @@ def test_a_sweep_survives_lost_workers_and_resumes_after_ctrl_c(tmp_path, cluste
 
 
 def test_an_absent_scheduler_gets_one_line(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("exhausted.commands.sweep.cluster.CONNECT_TIMEOUT", 1)
+    monkeypatch.setattr("exhausted_companion.commands.sweep.cluster.CONNECT_TIMEOUT", 1)
     study = Study(tmp_path)
     study.write_grid([1])
     with socket.socket() as unanswered:

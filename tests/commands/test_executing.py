@@ -11,8 +11,8 @@ import nbformat
 import psutil
 import pytest
 
-from exhausted.commands.executing import NotebookError, execute, one_notebook
-from exhausted.commands.executing.runner import Runner
+from exhausted_companion.commands.executing import NotebookError, execute, one_notebook
+from exhausted_companion.commands.executing.runner import Runner
 from study import alive, wait_until, write_notebook
 
 SHOWN_ONLY = "try:\n    {}['shown']\nexcept KeyError:\n    get_ipython().showtraceback()"

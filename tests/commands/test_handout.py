@@ -10,10 +10,10 @@ import pytest
 from nbformat import v4
 
 import illustrated
-from exhausted.commands import handout
-from exhausted.commands.cli import main
-from exhausted.commands.executing import execute
-from exhausted.commands.notebooks import shipped
+from exhausted_companion.commands import handout
+from exhausted_companion.commands.cli import main
+from exhausted_companion.commands.executing import execute
+from exhausted_companion.commands.notebooks import shipped
 
 
 @pytest.fixture(scope="module")

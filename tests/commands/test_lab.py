@@ -12,9 +12,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from exhausted.commands import lab
-from exhausted.commands.notebooks import shipped
-from exhausted.views import widgets
+from exhausted_companion.commands import lab
+from exhausted_companion.commands.notebooks import shipped
+from exhausted_companion.views import widgets
 from study import wait_until
 
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -61,9 +61,9 @@ def outputs_in_jupyterlab(live, monkeypatch):
         data = {kind: "" if kind == "image/png" else value for kind, value in data.items()}
         outputs.append(new_output("display_data", data, metadata=metadata or {}))
 
-    monkeypatch.setattr("exhausted.views.live.base.at_keyboard", lambda: True)
+    monkeypatch.setattr("exhausted_companion.views.live.base.at_keyboard", lambda: True)
     for module in "outputs", "panel":
-        monkeypatch.setattr(f"exhausted.views.live.{module}.display", display)
+        monkeypatch.setattr(f"exhausted_companion.views.live.{module}.display", display)
     live._ipython_display_()
     return outputs
 

@@ -25,11 +25,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import illustrated
-from exhausted.commands.cli import main
-from exhausted.commands.notebooks import shipped
-from exhausted.commands.pages import build, folder, frames
-from exhausted.commands.pages.links import PAPER
-from exhausted.views.widgets import rebuild
+from exhausted_companion.commands.cli import main
+from exhausted_companion.commands.notebooks import shipped
+from exhausted_companion.commands.pages import build, folder, frames
+from exhausted_companion.commands.pages.links import PAPER
+from exhausted_companion.views.widgets import rebuild
 
 SCREENSHOTS = Path(__file__).parents[2] / "build/screenshots"
 SIMPLICES = {"figure": "simplices"}
@@ -430,7 +430,7 @@ def test_a_script_without_a_main_guard_builds_pages_and_forks_nothing(tmp_path):
     nbformat.write(v4.new_notebook(cells=cells), tmp_path / "1.ipynb")
     (tmp_path / "script.py").write_text(
         "import os, pathlib\n"
-        "from exhausted.commands.pages import build\n"
+        "from exhausted_companion.commands.pages import build\n"
         "if hasattr(os, 'register_at_fork'):  # Windows cannot fork\n"
         "    os.register_at_fork(before=lambda: print('forked'))\n"
         "build.shipped = lambda: [pathlib.Path('1.ipynb')]\n"

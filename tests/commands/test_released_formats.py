@@ -9,8 +9,8 @@ import sys
 import nbformat
 import pytest
 
-from exhausted.commands.cli import main
-from exhausted.commands.sweep.folder import Outcome, SweepFolder
+from exhausted_companion.commands.cli import main
+from exhausted_companion.commands.sweep.folder import Outcome, SweepFolder
 from released import RELEASES
 from study import Study
 

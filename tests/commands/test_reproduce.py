@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from exhausted.commands import notebooks, reproduce
-from exhausted.commands.cli import main
+from exhausted_companion.commands import notebooks, reproduce
+from exhausted_companion.commands.cli import main
 from study import alive, wait_until, write_notebook
 
 # Each notebook signs in, and goes on only when a second one has.

@@ -12,8 +12,8 @@ import openpyxl
 import pytest
 
 import exhausted as ex
-from exhausted.commands.cli import _parser, main
 from exhausted.model.chain import generator
+from exhausted_companion.commands.cli import _parser, main
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "workers.csv"
 COMMAND = [sys.executable, "-m", "exhausted"]

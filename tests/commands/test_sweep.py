@@ -15,23 +15,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from papermill import execute_notebook
 
-from exhausted.commands import notebooks
-from exhausted.commands.cli import main
-from exhausted.commands.executing import socket_folder
-from exhausted.commands.executing.runner import Runner
-from exhausted.commands.executing.side_by_side import cores
-from exhausted.commands.sweep import fingerprint, sweep
-from exhausted.commands.sweep.earlier_runs import explain_repeats
-from exhausted.commands.sweep.folder import Outcome, SweepFolder
-from exhausted.commands.sweep.grid import read_grid
-from exhausted.commands.sweep.job import Job
-from exhausted.commands.sweep.plan import Point, plan
-from exhausted.files.replacing import replace_file
+from exhausted_companion.commands import notebooks
+from exhausted_companion.commands.cli import main
+from exhausted_companion.commands.executing import socket_folder
+from exhausted_companion.commands.executing.runner import Runner
+from exhausted_companion.commands.executing.side_by_side import cores
+from exhausted_companion.commands.sweep import fingerprint, sweep
+from exhausted_companion.commands.sweep.earlier_runs import explain_repeats
+from exhausted_companion.commands.sweep.folder import Outcome, SweepFolder
+from exhausted_companion.commands.sweep.grid import read_grid
+from exhausted_companion.commands.sweep.job import Job
+from exhausted_companion.commands.sweep.plan import Point, plan
+from exhausted_companion.files.replacing import replace_file
 from study import BODY, PARAMETERS, Study, alive, stop, wait_until, write_notebook
 
 OURS = "lam = [2, 3]\nmu = 1\nC = 10\nworkers_file = None\noutput_dir = None"
 READS_OURS = """
-from exhausted.running.parameters import read_parameters
+from exhausted_companion.running.parameters import read_parameters
 run = read_parameters(lam=lam, mu=mu, C=C, workers_file=workers_file, output_dir=output_dir)
 """
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from exhausted import Workers, read_workers
-from exhausted.paper.settings import Fig4
+from exhausted_companion.paper.settings import Fig4
 
 HEADER = ["name", "lam", "mu", "p_s"]
 PAIR = [["north", 2, 1, 0.7], ["south", 3, 1, 0.5]]

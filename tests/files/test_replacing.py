@@ -7,12 +7,12 @@ import stat
 import pytest
 
 import exhausted as ex
-from exhausted.commands.sweep.folder import Outcome, SweepFolder
-from exhausted.files.replacing import replace_file
-from exhausted.running import outputs
-from exhausted.running.parameters import check
 from exhausted.tables import Table
-from exhausted.views.style import drawing
+from exhausted_companion.commands.sweep.folder import Outcome, SweepFolder
+from exhausted_companion.files.replacing import replace_file
+from exhausted_companion.running import outputs
+from exhausted_companion.running.parameters import check
+from exhausted_companion.views.style import drawing
 
 
 @pytest.mark.parametrize("target_exists", [True, False])

@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exhausted import Workers, read_workers
-from exhausted.files import csv_reader, workers_file, xlsx_reader
-from exhausted.files.workers_file import MissingColumnWarning
+from exhausted_companion.files import csv_reader, workers_file, xlsx_reader
+from exhausted_companion.files.workers_file import MissingColumnWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

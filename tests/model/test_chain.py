@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import exhausted as ex
 from exhausted.model.chain import ceiling, generator
-from exhausted.paper import printed
+from exhausted_companion.paper import printed
 from strategies import chances, magnitudes
 
 rates = magnitudes(-6, 6)

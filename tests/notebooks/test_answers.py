@@ -38,8 +38,8 @@ import nbformat
 import numpy as np
 import pytest
 
-from exhausted.commands.notebooks import shipped
-from exhausted.views.text.exercises import check
+from exhausted_companion.commands.notebooks import shipped
+from exhausted_companion.views.text.exercises import check
 
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in shipped()}
 ANSWERS = {

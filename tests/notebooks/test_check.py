@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from exhausted.views.text.exercises import check
+from exhausted_companion.views.text.exercises import check
 
 SQUARES = [((2,), 4), ((3,), 9)]
 

@@ -7,8 +7,8 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
-from exhausted.commands.notebooks import lessons, shipped
-from exhausted.views.text.statements import confirm
+from exhausted_companion.commands.notebooks import lessons, shipped
+from exhausted_companion.views.text.statements import confirm
 
 COURSE = [path for path in shipped() if path.stem not in ("workbench", "own_model")]
 each_notebook = pytest.mark.parametrize("path", shipped(), ids=lambda path: path.stem)

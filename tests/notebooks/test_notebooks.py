@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 import exhausted as ex
-from exhausted.commands.notebooks import FOLDER, shipped
+from exhausted_companion.commands.notebooks import FOLDER, shipped
 from saved_outputs import same_picture, same_text, stale_cells
 
 FIGURES = FOLDER.parent / "figures"
@@ -37,7 +37,7 @@ def reproduced(tmp_path_factory):
     for path in shipped():
         nbformat.write(with_every_cell_again(path), home / path.name)
     command = (
-        "import pathlib, sys; from exhausted.commands import cli, notebooks; "
+        "import pathlib, sys; from exhausted_companion.commands import cli, notebooks; "
         "notebooks.FOLDER = pathlib.Path.cwd(); sys.exit(cli.main())"
     )
     # A stale kernel of the user's must not be chosen.

@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import minimize
 
 from chains import by_linear_algebra, random_chain
-from exhausted.commands.cli import main
 from exhausted.verify import PAPER, verify
+from exhausted_companion.commands.cli import main
 from shared_kernel import CellError, notebook, own_cells, started
 
 CELLS = own_cells("own_model")

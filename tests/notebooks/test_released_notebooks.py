@@ -3,12 +3,10 @@
 import json
 import pkgutil
 import re
-from importlib import import_module
 
 import nbformat
 import pytest
 
-from exhausted.released import MOVED
 from exhausted.verify import verify
 from released import RELEASES
 from saved_outputs import same_text
@@ -23,9 +21,10 @@ WRITES = {
     "06": ["policies.csv"],
     "workbench": ["result.json"],
     "appendix": ["duality_gap.png"],
+    "own_model": ["chain.png", "result.json"],
 }
-LACKING = {("0.1.0", "workbench"), ("0.1.0", "appendix"), ("0.2.0", "appendix")}
-COPIES = [(v, name) for v in RELEASES for name in WRITES if (v, name) not in LACKING]
+FIRST_IN = {"workbench": "0.2.0", "appendix": "0.3.0", "own_model": "0.4.0"}
+COPIES = [(v, name) for v in RELEASES for name in WRITES if v >= FIRST_IN.get(name, "")]
 # The releases lack the first claim. For the second they gave weaker evidence, and the same verdict.
 SINCE = re.compile('.*,Algorithm 1 ends,.*\n|(?<=λ/μ sets the switch,)".*"')
 
@@ -51,7 +50,8 @@ def test_a_released_notebook_still_runs(version, name, releases, kernel, tmp_pat
         if file == "result.json":
             result = json.loads(written.read_bytes())
             assert ("p = 0 alone" in verify(result)) == (name == "03")
-            assert name == "03" or result["utility"] == pytest.approx(1.1446738262, abs=1e-9)
+            optimum = 0.5561865527 if name == "own_model" else 1.1446738262
+            assert name == "03" or result["utility"] == pytest.approx(optimum, abs=1e-9)
 
 
 def test_every_name_that_the_released_docs_import_is_there(releases):
@@ -62,8 +62,3 @@ def test_every_name_that_the_released_docs_import_is_there(releases):
     assert len(names) >= 3
     for name in names:
         pkgutil.resolve_name(name)
-
-
-@pytest.mark.parametrize(("old", "new"), MOVED.items())
-def test_an_old_name_gives_the_very_module_that_took_its_place(old, new):
-    assert import_module(old) is import_module(new) and import_module(new).__spec__.name == new

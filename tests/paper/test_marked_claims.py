@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from exhausted.paper.claims import Claim, claims_table
-from exhausted.running.outputs import save_table
-from exhausted.running.parameters import check
 from exhausted.tables import Mark, Table
+from exhausted_companion.paper.claims import Claim, claims_table
+from exhausted_companion.running.outputs import save_table
+from exhausted_companion.running.parameters import check
 
 SAVED = Path(__file__).parents[2] / "figures/claims.csv"
 SIGNS = {"holds": "", "holds in part": "~", "differs": "✗"}

@@ -7,9 +7,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from exhausted.paper import claims, experiments, printed
-from exhausted.paper.experiments import CERTIFIED, CHAIN, EXHAUSTIVE, PRINTED, Curve, Experiment
-from exhausted.paper.settings import Fig5
+from exhausted_companion.paper import claims, experiments, printed
+from exhausted_companion.paper.experiments import (
+    CERTIFIED,
+    CHAIN,
+    EXHAUSTIVE,
+    PRINTED,
+    Curve,
+    Experiment,
+)
+from exhausted_companion.paper.settings import Fig5
 
 GRID = np.arange(101) / 100
 

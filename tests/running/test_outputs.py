@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 import exhausted as ex
-from exhausted.running import outputs
-from exhausted.running.parameters import check
 from exhausted.tables import Table
+from exhausted_companion.running import outputs
+from exhausted_companion.running.parameters import check
 
 TEAM = b"name,lam,mu,p_s,phone\nIda,2.5,1,0.7,555\n"
 

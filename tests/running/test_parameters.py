@@ -20,10 +20,10 @@ from PIL import Image
 
 import exhausted as ex
 import shared_kernel
-from exhausted.commands.cli import main
-from exhausted.commands.notebooks import FOLDER, shipped
-from exhausted.commands.sweep.plan import plan
-from exhausted.running.parameters import check, parse
+from exhausted_companion.commands.cli import main
+from exhausted_companion.commands.notebooks import FOLDER, shipped
+from exhausted_companion.commands.sweep.plan import plan
+from exhausted_companion.running.parameters import check, parse
 from peers import fleet, mixed
 from shared_kernel import CellError, notebook, own_cells
 from study import write_notebook
@@ -240,7 +240,7 @@ def test_plain_papermill_passes_parameters_in_all_its_ways(papermill, tmp_path):
 
 
 CELL = "lam = 2\nmu = 1\np_s = 0.7\nworkers_file = 'bare.csv'\ntitle = ''"
-READ = """from exhausted.running.parameters import read_parameters
+READ = """from exhausted_companion.running.parameters import read_parameters
 run = read_parameters(lam=lam, mu=mu, p_s=p_s, workers_file=workers_file{})
 print("p_s is", run.workers.p_s)"""
 USERS_OWN = {
@@ -279,7 +279,7 @@ def test_a_users_own_cells_are_not_taken_for_papermills(case, kernel, tmp_path):
     ],
 )
 def test_a_mistake_shows_its_message_alone_and_other_errors_their_traceback(code, shown, kernel):
-    kernel.run("from exhausted.running.parameters import ParameterError, read_parameters")
+    kernel.run("from exhausted_companion.running.parameters import ParameterError, read_parameters")
     with pytest.raises(CellError, match=shown) as caught:
         kernel.run(code)
     assert caught.value.traceback == [str(caught.value).partition(": ")[2]]

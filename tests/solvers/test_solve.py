@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from scipy.optimize import brentq, minimize
 
 import exhausted as ex
-from exhausted.paper import experiments
-from exhausted.paper.settings import Fig5
 from exhausted.solvers.certified.mode_response import ModeResponder
+from exhausted_companion.paper import experiments
+from exhausted_companion.paper.settings import Fig5
 from peers import fleet, lookalikes, scip
 from strategies import certified, systems
 

@@ -10,10 +10,10 @@ from scipy.optimize import linear_sum_assignment
 import exhausted as ex
 from brute_force import P_GRID, knapsack, on_grid
 from exhausted.model.chain import ratio, ratio_in_p
-from exhausted.paper import experiments
-from exhausted.paper.settings import Fig5, Fig6
 from exhausted.solvers.certified.curves import Curves
 from exhausted.solvers.certified.groups import assign
+from exhausted_companion.paper import experiments
+from exhausted_companion.paper.settings import Fig5, Fig6
 from peers import fleet, lookalikes, mixed, s_shaped, scip
 from strategies import certified, chances, magnitudes, systems
 

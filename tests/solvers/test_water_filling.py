@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 
 import exhausted as ex
-from exhausted.paper import printed
-from exhausted.paper.settings import Fig4
+from exhausted_companion.paper import printed
+from exhausted_companion.paper.settings import Fig4
 from peers import cvxpy_water_fill, fleet
 from strategies import assert_feasible, systems
 

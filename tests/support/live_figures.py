@@ -3,7 +3,7 @@
 from functools import cache
 
 import exhausted as ex
-from exhausted.views import widgets
+from exhausted_companion.views import widgets
 
 TEAM = ex.Workers([2.537, 1 / 3, 7.1], [1, 1.1, 0.9], [1 / 3, 0.7, 0.123], names=["A", "B", "C"])
 MAKERS = {

@@ -8,7 +8,7 @@ import subprocess
 import zipfile
 from pathlib import Path
 
-RELEASES = {"0.1.0": "19edf60", "0.2.0": "76e5a8a", "0.3.0": "cf9049a"}
+RELEASES = {"0.1.0": "19edf60", "0.2.0": "76e5a8a", "0.3.0": "cf9049a", "0.4.0": "b3b9bec"}
 PARTS = "exhausted", "notebooks", "figures", "docs"
 ROOT = Path(__file__).parents[2]
 KEPT = ROOT / "build/releases"

@@ -11,8 +11,8 @@ import nbformat
 import numpy as np
 from PIL import Image
 
-from exhausted.commands.executing import execute
-from exhausted.commands.notebooks import shipped
+from exhausted_companion.commands.executing import execute
+from exhausted_companion.commands.notebooks import shipped
 
 NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")
 WROTE = re.compile(r"Wrote .* and result\.json to .*\s*")

@@ -9,11 +9,11 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 from papermill.translators import PythonTranslator
 
-from exhausted.commands.notebooks import shipped
+from exhausted_companion.commands.notebooks import shipped
 
 FORGET = """
 import gc, os
-from exhausted.running import parameters
+from exhausted_companion.running import parameters
 parameters._shown.clear()
 os.chdir({folder!r})
 gc.freeze()  # or the reset would search all the modules for garbage

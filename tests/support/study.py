@@ -11,7 +11,7 @@ import time
 import nbformat
 import psutil
 
-from exhausted.commands.sweep.plan import plan
+from exhausted_companion.commands.sweep.plan import plan
 
 # A run signs in with its kernel's process id, and waits while the test holds it.
 BODY = """

@@ -13,7 +13,7 @@ import pytest
 import exhausted as ex
 from chains import solved, stated
 from exhausted import verify as v
-from exhausted.commands.cli import main
+from exhausted_companion.commands.cli import main
 from peers import fleet
 
 WORKERS = ex.Workers([2, 9, 6], [1, 1, 4], [0.7, 0.3, 0.1])

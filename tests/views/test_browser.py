@@ -16,13 +16,13 @@ import pytest
 from playwright.sync_api import expect
 
 import exhausted as ex
-from exhausted.views import widgets
+from exhausted_companion.views import widgets
 
 SCREENSHOTS = Path(__file__).parents[2] / "build/screenshots"
 PATIENCE = 60_000  # ms
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 CELLS = [
-    "import exhausted as ex\nfrom exhausted.views import widgets",
+    "import exhausted as ex\nfrom exhausted_companion.views import widgets",
     "widgets.fig4()",
     "widgets.fig6(timed=True)",
     """names = ["Ann", "<b>$x$</b>", "Cy"]

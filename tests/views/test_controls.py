@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exhausted as ex
-from exhausted.views.live.control import Control
-from exhausted.views.live.sliders import Slider, budget, notches, success
+from exhausted_companion.views.live.control import Control
+from exhausted_companion.views.live.sliders import Slider, budget, notches, success
 from live_figures import MAKERS, TEAM, shared
 
 
@@ -26,7 +26,7 @@ def note(control):
 @pytest.fixture
 def waiting(monkeypatch):
     """The redraws that wait for the main thread, as they do while a cell runs."""
-    monkeypatch.setattr("exhausted.views.live.base.on_main_thread", (tasks := []).append)
+    monkeypatch.setattr("exhausted_companion.views.live.base.on_main_thread", (tasks := []).append)
     return tasks
 
 

@@ -1,10 +1,10 @@
-"""The order among the views, which `exhausted/views/__init__.py` states."""
+"""The order among the views, which `exhausted_companion/views/__init__.py` states."""
 
 import ast
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from exhausted import views
+from exhausted_companion import views
 
 ROOT = Path(views.__file__).parent
 ORDER = ["style", "text", "still", "live", "explore", "widgets"]
@@ -28,4 +28,4 @@ def test_each_part_imports_only_from_those_before_it_and_nothing_in_a_circle():
                 needs[name] |= {one if one in modules else node.module for one in whole}
         for other in needs[name] & modules.keys():
             assert ORDER.index(other.split(".")[2]) <= ORDER.index(name.split(".")[2]), name
-    assert "exhausted.views.style" in TopologicalSorter(needs).static_order()
+    assert "exhausted_companion.views.style" in TopologicalSorter(needs).static_order()

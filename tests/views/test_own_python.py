@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import exhausted as ex
-from exhausted.views.still import allocation, charts, diagrams
+from exhausted_companion.views.still import allocation, charts, diagrams
 from live_figures import MAKERS, TEAM, shared
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -23,14 +23,14 @@ from nbclient import NotebookClient
 from PIL import Image
 
 import exhausted as ex
-from exhausted.paper import experiments
-from exhausted.paper.settings import Fig5
 from exhausted.released import plots
-from exhausted.views import widgets
-from exhausted.views.live.stage import room
-from exhausted.views.still import allocation, charts, diagrams, paper_figures
-from exhausted.views.style import BLUE, GREEN, SKY, drawing
-from exhausted.views.text.captions import outcome, probability
+from exhausted_companion.paper import experiments
+from exhausted_companion.paper.settings import Fig5
+from exhausted_companion.views import widgets
+from exhausted_companion.views.live.stage import room
+from exhausted_companion.views.still import allocation, charts, diagrams, paper_figures
+from exhausted_companion.views.style import BLUE, GREEN, SKY, drawing
+from exhausted_companion.views.text.captions import outcome, probability
 from live_figures import MAKERS, TEAM, shared
 from saved_outputs import same_picture
 
@@ -266,11 +266,11 @@ def test_a_change_of_style_inside_drawing_takes_effect_and_ends_with_it():
 
 
 def test_a_figure_written_as_the_second_release_described():
-    from exhausted.views.live.figure import Live
-    from exhausted.views.picture import BLUE, drawing
+    from exhausted_companion.views.live.figure import Live
+    from exhausted_companion.views.picture import BLUE, drawing
 
-    from exhausted.views.live.sliders import Slider
-    from exhausted.views.live.stage import Stage, bars, heading, legend_on_top, room
+    from exhausted_companion.views.live.sliders import Slider
+    from exhausted_companion.views.live.stage import Stage, bars, heading, legend_on_top, room
 
     with drawing("") as (picture, ax):
         ax.fill([], [], label="mine")
@@ -494,7 +494,7 @@ assert not {"scipy", "sympy", "ipywidgets", "matplotlib.pyplot"} & set(sys.modul
 AUTORELOAD = """import sys
 get_ipython().run_line_magic("load_ext", "autoreload")
 reloader = get_ipython().magics_manager.registry["AutoreloadMagics"]._reloader
-edited = [name for name in sys.modules if name.startswith("exhausted.views.")]
+edited = [name for name in sys.modules if name.startswith("exhausted_companion.views.")]
 reloader.modules_mtimes.update(dict.fromkeys(edited, 0))
 reloader.check(check_all=True, do_reload=True)
 plt.close(plt.figure())
@@ -505,8 +505,7 @@ for figure in live, widgets.chain():
 
 def test_outputs_without_jupyterlab():
     sources = [
-        "from exhausted.views import widgets\nfrom exhausted.views.still import diagrams\n"
-        "diagrams.chain()",
+        "from exhausted_companion import diagrams, widgets\ndiagrams.chain()",
         "import matplotlib.pyplot as plt\nplt.close(plt.figure())\ndiagrams.chain()",
         "widgets.chain()",
         "import os\nos.environ['VOILA_BASE_URL'] = '/'\nlive = widgets.chain()\nlive",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ceiling, horner, ratio, utility
-from exhausted.model.labels import warn
+from exhausted.model.warning import warn
 from exhausted.model.workers import PROBABILITY, Floats, Workers, checked_budget, number
 from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
 from exhausted.solvers.certified.curves import slope_numerator

@@ -1,6 +1,6 @@
 """Running notebooks headlessly: one in this process, in a process of its own, several at once."""
 
-from exhausted.commands.executing.one_notebook import (
+from exhausted_companion.commands.executing.one_notebook import (
     CELL_TIMEOUT,
     NotebookError,
     execute,

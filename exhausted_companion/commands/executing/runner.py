@@ -20,7 +20,7 @@ from typing import Any
 
 import psutil
 
-from exhausted.commands.executing import NotebookError, execute, socket_folder
+from exhausted_companion.commands.executing import NotebookError, execute, socket_folder
 
 _GLANCE = 0.1  # seconds between two looks at whether to stop
 _RUNS_A_PROCESS = 200  # it grows a little with each

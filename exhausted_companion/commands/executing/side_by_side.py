@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from exhausted.commands.executing.runner import Runner
+from exhausted_companion.commands.executing.runner import Runner
 
 Task = Callable[[Runner], str]  # does a run, and returns its error or ""
 Ended = Iterator[tuple[str, str]]  # each task's key and error, as it ends

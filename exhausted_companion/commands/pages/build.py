@@ -14,11 +14,11 @@ from nbconvert.filters import Highlight2HTML
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
-from exhausted.commands.notebooks import shipped
-from exhausted.commands.pages import folder
-from exhausted.commands.pages.frames import draw_figures
-from exhausted.commands.pages.links import PAPER, add_links, slug
-from exhausted.commands.sources import linked_pictures, markdown_as_html, read_notebook
+from exhausted_companion.commands.notebooks import shipped
+from exhausted_companion.commands.pages import folder
+from exhausted_companion.commands.pages.frames import draw_figures
+from exhausted_companion.commands.pages.links import PAPER, add_links, slug
+from exhausted_companion.commands.sources import linked_pictures, markdown_as_html, read_notebook
 
 _HERE = Path(__file__).parent
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from exhausted.files.replacing import make_folder, offer_file, replace_file
+from exhausted_companion.files.replacing import make_folder, offer_file, replace_file
 
 FRAMES = "frames"
 _RECORD = ".exhausted-pages"  # a line for each file that a build wrote: its SHA-256 and its name

@@ -19,12 +19,12 @@ from PIL import Image
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from exhausted.commands.executing.side_by_side import cores
-from exhausted.commands.pages.folder import FRAMES
-from exhausted.views.live.base import Live
-from exhausted.views.live.outputs import Frame
-from exhausted.views.live.sliders import Slider
-from exhausted.views.widgets import rebuild
+from exhausted_companion.commands.executing.side_by_side import cores
+from exhausted_companion.commands.pages.folder import FRAMES
+from exhausted_companion.views.live.base import Live
+from exhausted_companion.views.live.outputs import Frame
+from exhausted_companion.views.live.sliders import Slider
+from exhausted_companion.views.widgets import rebuild
 
 _COLOURS = 64  # with WebP, a fifth of the bytes of the live figure's PNG
 _MOST_PROCESSES = 8  # each has to build every figure once

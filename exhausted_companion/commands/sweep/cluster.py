@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
 
-from exhausted.commands.executing.runner import Runner
-from exhausted.commands.executing.side_by_side import Ended
-from exhausted.commands.sweep.folder import SweepFolder
-from exhausted.commands.sweep.job import Job
-from exhausted.files.replacing import replace_file
+from exhausted_companion.commands.executing.runner import Runner
+from exhausted_companion.commands.executing.side_by_side import Ended
+from exhausted_companion.commands.sweep.folder import SweepFolder
+from exhausted_companion.commands.sweep.job import Job
+from exhausted_companion.files.replacing import replace_file
 
 try:
     import distributed

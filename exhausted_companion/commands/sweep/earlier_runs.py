@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from exhausted.commands.sweep.folder import SweepFolder
-from exhausted.commands.sweep.plan import Point
+from exhausted_companion.commands.sweep.folder import SweepFolder
+from exhausted_companion.commands.sweep.plan import Point
 
 _CHANGES = {
     "exhausted": "exhausted changed from {} to {}",

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from exhausted.commands.sweep.plan import Point
-from exhausted.files.csv_writer import csv_bytes
-from exhausted.files.replacing import offer_file, replace_file
+from exhausted_companion.commands.sweep.plan import Point
+from exhausted_companion.files.csv_writer import csv_bytes
+from exhausted_companion.files.replacing import offer_file, replace_file
 
 FORMAT = 1
 RECORD = "sweep-run.json"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from exhausted.commands.executing.runner import Runner
-from exhausted.commands.sweep.fingerprint import code_fingerprint
+from exhausted_companion.commands.executing.runner import Runner
+from exhausted_companion.commands.sweep.fingerprint import code_fingerprint
 
 
 @dataclass(frozen=True)

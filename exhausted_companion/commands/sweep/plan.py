@@ -10,12 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from exhausted.commands import notebooks
-from exhausted.commands.sweep.fingerprint import code_fingerprint, digest
-from exhausted.commands.sweep.grid import read_grid
-from exhausted.commands.sweep.source import assigned, passed_on, read_cells
-from exhausted.files.workers_file import read_bytes
-from exhausted.running import parameters
+from exhausted_companion.commands import notebooks
+from exhausted_companion.commands.sweep.fingerprint import code_fingerprint, digest
+from exhausted_companion.commands.sweep.grid import read_grid
+from exhausted_companion.commands.sweep.source import assigned, passed_on, read_cells
+from exhausted_companion.files.workers_file import read_bytes
+from exhausted_companion.running import parameters
 
 
 @dataclass(frozen=True)

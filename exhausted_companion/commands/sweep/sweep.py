@@ -8,12 +8,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from exhausted.commands.executing import CELL_TIMEOUT
-from exhausted.commands.executing.side_by_side import side_by_side
-from exhausted.commands.sweep.earlier_runs import explain_repeats
-from exhausted.commands.sweep.folder import Outcome, SweepFolder
-from exhausted.commands.sweep.job import Job
-from exhausted.commands.sweep.plan import Plan, Point, plan
+from exhausted_companion.commands.executing import CELL_TIMEOUT
+from exhausted_companion.commands.executing.side_by_side import side_by_side
+from exhausted_companion.commands.sweep.earlier_runs import explain_repeats
+from exhausted_companion.commands.sweep.folder import Outcome, SweepFolder
+from exhausted_companion.commands.sweep.job import Job
+from exhausted_companion.commands.sweep.plan import Plan, Point, plan
 
 LAST_TRIES = 20  # at replacing results.csv after the last run; each takes about half a second
 
@@ -80,7 +80,7 @@ def sweep(
         message = f"{len(refused)} of {len(points)} runs cannot start; the first: {refused[0]}"
         warnings.warn(message, stacklevel=2)
     if scheduler:  # without Dask this fails, before anything is written
-        from exhausted.commands.sweep.cluster import run_on_cluster
+        from exhausted_companion.commands.sweep.cluster import run_on_cluster
 
     folder = SweepFolder(out.resolve())
     with folder.claimed():

@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike
 from exhausted.model.workers import Workers, number, require_workers
 from exhausted.solvers.allocation import Allocation, GapWarning
 from exhausted.solvers.certified import solve
-from exhausted.views.explore.scene import BudgetCurve, TeamPicture
-from exhausted.views.live.base import Live, Scene
-from exhausted.views.live.sliders import Slider, success
-from exhausted.views.live.stage import room
-from exhausted.views.still.allocation import short_name
-from exhausted.views.text.captions import exact, label, summary
+from exhausted_companion.views.explore.scene import BudgetCurve, TeamPicture
+from exhausted_companion.views.live.base import Live, Scene
+from exhausted_companion.views.live.sliders import Slider, success
+from exhausted_companion.views.live.stage import room
+from exhausted_companion.views.still.allocation import short_name
+from exhausted_companion.views.text.captions import exact, label, summary
 
 if TYPE_CHECKING:
-    from exhausted.views.live.panel import Panel
+    from exhausted_companion.views.live.panel import Panel
 
 _COLUMNS = {"lam": "λ", "mu": "μ", "p_s": "p_s"}
 _DESCRIBED = 200  # workers; the description of more would swell every saved notebook

@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 from exhausted.solvers.allocation import Allocation
-from exhausted.views.live.stage import HEADROOM, Stage, marked_curve, room
-from exhausted.views.still.allocation import ROWS, bars, draw_rows, make_room, name_rows
-from exhausted.views.still.charts import UTILITY
-from exhausted.views.style import BLUE, FAINT, ORANGE, RED, drawing
-from exhausted.views.text.captions import course, summary
+from exhausted_companion.views.live.stage import HEADROOM, Stage, marked_curve, room
+from exhausted_companion.views.still.allocation import ROWS, bars, draw_rows, make_room, name_rows
+from exhausted_companion.views.still.charts import UTILITY
+from exhausted_companion.views.style import BLUE, FAINT, ORANGE, RED, drawing
+from exhausted_companion.views.text.captions import course, summary
 
 BudgetCurve = tuple[list[float], list[float]]  # budgets, and the best utility at each
 

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.transforms import Bbox
 
-from exhausted.files.paths import with_home
-from exhausted.files.replacing import replace_file
-from exhausted.views.live.outputs import Frame, show_still
-from exhausted.views.live.request import at_keyboard, on_main_thread
-from exhausted.views.live.sliders import Slider
-from exhausted.views.live.stage import Stage
-from exhausted.views.style import Picture, house_style
-from exhausted.views.text.captions import exact
+from exhausted_companion.files.paths import with_home
+from exhausted_companion.files.replacing import replace_file
+from exhausted_companion.views.live.outputs import Frame, show_still
+from exhausted_companion.views.live.request import at_keyboard, on_main_thread
+from exhausted_companion.views.live.sliders import Slider
+from exhausted_companion.views.live.stage import Stage
+from exhausted_companion.views.style import Picture, house_style
+from exhausted_companion.views.text.captions import exact
 
 if TYPE_CHECKING:
-    from exhausted.views.live.panel import Panel
+    from exhausted_companion.views.live.panel import Panel
 
 Scene = tuple[Stage, str]  # a picture as just drawn, and its sentence of numbers
 _WHAT_IF = "A what-if, drawn by exhausted"  # the title in the metadata of such a file
@@ -107,7 +107,7 @@ class Live:
     @cached_property
     def panel(self) -> "Panel":
         """The controls and the picture as one widget. A headless run never loads ipywidgets."""
-        from exhausted.views.live.panel import Panel
+        from exhausted_companion.views.live.panel import Panel
 
         panel = Panel(self._reset_label, self.reset)
         self._fill(panel)

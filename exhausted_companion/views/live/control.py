@@ -13,10 +13,10 @@ import ipywidgets as ui
 import numpy as np
 from traitlets import CFloat, observe, validate
 
-from exhausted.files.numerals import number_reader
 from exhausted.model.workers import number
-from exhausted.views.live.sliders import Slider, notches
-from exhausted.views.text.captions import exact
+from exhausted_companion.files.numerals import number_reader
+from exhausted_companion.views.live.sliders import Slider, notches
+from exhausted_companion.views.text.captions import exact
 
 LOOK = {"style": {"description_width": "4.2em"}, "layout": {"width": "19em"}}
 _TOOLTIP = "description_tooltip" if ui.__version__.startswith("7.") else "tooltip"

@@ -9,9 +9,9 @@ from uuid import uuid4
 import ipywidgets as ui
 from IPython.display import display
 
-from exhausted.views.live.control import LOOK, Control
-from exhausted.views.live.outputs import Frame, caption, image, show_still
-from exhausted.views.live.sliders import Slider
+from exhausted_companion.views.live.control import LOOK, Control
+from exhausted_companion.views.live.outputs import Frame, caption, image, show_still
+from exhausted_companion.views.live.sliders import Slider
 
 _LONGEST_MENU = 20_000  # a browser chokes on more, so a number is typed instead
 

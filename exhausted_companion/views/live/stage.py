@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 # `bars` and `legend_on_top` complete the kit with which a live figure is written.
-from exhausted.views.still.allocation import bars  # noqa: F401
-from exhausted.views.style import DPI, Picture, legend_on_top  # noqa: F401
+from exhausted_companion.views.still.allocation import bars  # noqa: F401
+from exhausted_companion.views.style import DPI, Picture, legend_on_top  # noqa: F401
 
 HEADROOM = 1.5  # an axis opens this much longer than its data, so that small moves leave it still
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from exhausted.model.chain import utility
 from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.allocation import Allocation
-from exhausted.views.style import Drawn, Look, drawing, small
-from exhausted.views.text.captions import label, probability, summary
+from exhausted_companion.views.style import Drawn, Look, drawing, small
+from exhausted_companion.views.text.captions import label, probability, summary
 
 ROWS = 20  # workers in one picture
 _RATE = "probe rate α"  # plain text: the first formula would add a tenth of a second to each run

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from exhausted.solvers.allocation import Allocation
 from exhausted.solvers.water_filling import vessels
-from exhausted.views.style import BLUE, FAINT, INK, SKY, small
-from exhausted.views.text.captions import listed
+from exhausted_companion.views.style import BLUE, FAINT, INK, SKY, small
+from exhausted_companion.views.text.captions import listed
 
 _LABELLED = 12  # steps
 

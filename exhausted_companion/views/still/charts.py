@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from exhausted.model.workers import Floats
 from exhausted.solvers.allocation import Allocation
-from exhausted.views.still.basin import Basin, label_basin
-from exhausted.views.style import DASHES, GREY, INK, Drawn, Picture, drawing
-from exhausted.views.text.captions import course
+from exhausted_companion.views.still.basin import Basin, label_basin
+from exhausted_companion.views.style import DASHES, GREY, INK, Drawn, Picture, drawing
+from exhausted_companion.views.text.captions import course
 
 UTILITY, RATE = "utility (tasks per unit time)", r"probe rate $\alpha$"
 

@@ -12,7 +12,7 @@ from matplotlib.patches import Circle, FancyArrowPatch, FancyBboxPatch, Rectangl
 from exhausted.model.chain import AFTER_TASK, STATES, TASKS, TRANSITIONS
 from exhausted.model.simulation import Seed, events, poisson, random_stream
 from exhausted.model.workers import Floats, Workers
-from exhausted.views.style import (
+from exhausted_companion.views.style import (
     BLUE,
     GREEN,
     GREY,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exhausted.model.workers import Floats
-from exhausted.paper.experiments import (
+from exhausted_companion.paper.experiments import (
     CERTIFIED,
     CHAIN,
     EXHAUSTIVE,
@@ -16,8 +16,8 @@ from exhausted.paper.experiments import (
     Experiment,
     first_on_grid,
 )
-from exhausted.views.still.allocation import rate_bars
-from exhausted.views.style import (
+from exhausted_companion.views.still.allocation import rate_bars
+from exhausted_companion.views.style import (
     BLUE,
     COLOURS,
     DASHES,
@@ -29,7 +29,7 @@ from exhausted.views.style import (
     Picture,
     drawing,
 )
-from exhausted.views.text.captions import course, listed, probability
+from exhausted_companion.views.text.captions import course, listed, probability
 
 _MANY = 30  # workers; more are drawn as a line
 

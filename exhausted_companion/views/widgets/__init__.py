@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from exhausted.views.explore.explorer import explore_columns
-from exhausted.views.live.base import Live
-from exhausted.views.widgets.lessons import chain, one_worker, simplices, water_level
-from exhausted.views.widgets.results import fig4, fig5, fig6
+from exhausted_companion.views.explore.explorer import explore_columns
+from exhausted_companion.views.live.base import Live
+from exhausted_companion.views.widgets.lessons import chain, one_worker, simplices, water_level
+from exhausted_companion.views.widgets.results import fig4, fig5, fig6
 
 __all__ = ["chain", "fig4", "fig5", "fig6", "one_worker", "rebuild", "simplices", "water_level"]
 

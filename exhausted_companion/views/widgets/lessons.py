@@ -11,14 +11,14 @@ from exhausted.model.workers import Floats, Workers
 from exhausted.solvers.alternation import alpha_problem
 from exhausted.solvers.simplicial import Search, bisect, branch_and_bound
 from exhausted.solvers.water_filling import water_fill
-from exhausted.views.live.base import Live, Scene
-from exhausted.views.live.sliders import Slider, budget, chance, rate, success
-from exhausted.views.live.stage import Stage, heading, room
-from exhausted.views.still import diagrams
-from exhausted.views.still.basin import Basin, label_basin
-from exhausted.views.still.charts import RATE, UTILITY
-from exhausted.views.style import BLUE, FAINT, GREY, INK, RED, SKY, Look, drawing
-from exhausted.views.text.captions import course, listed, probability, rates
+from exhausted_companion.views.live.base import Live, Scene
+from exhausted_companion.views.live.sliders import Slider, budget, chance, rate, success
+from exhausted_companion.views.live.stage import Stage, heading, room
+from exhausted_companion.views.still import diagrams
+from exhausted_companion.views.still.basin import Basin, label_basin
+from exhausted_companion.views.still.charts import RATE, UTILITY
+from exhausted_companion.views.style import BLUE, FAINT, GREY, INK, RED, SKY, Look, drawing
+from exhausted_companion.views.text.captions import course, listed, probability, rates
 
 
 def chain() -> Live:

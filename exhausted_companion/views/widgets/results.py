@@ -6,20 +6,30 @@ import numpy as np
 
 from exhausted.model.chain import ceiling
 from exhausted.model.workers import Workers
-from exhausted.paper import experiments
-from exhausted.paper.experiments import Curve
-from exhausted.paper.settings import Fig4, Fig5, Fig6, Numbers
 from exhausted.solvers.certified import solve
 from exhausted.solvers.timed import schedule
 from exhausted.solvers.water_filling import water_fill
-from exhausted.views.live.base import Live, Scene
-from exhausted.views.live.sliders import Slider, budget, rate, success
-from exhausted.views.live.stage import HEADROOM, Stage, heading, marked_curve, room
-from exhausted.views.still.allocation import HATCHED, bars, rate_bars
-from exhausted.views.still.charts import UTILITY
-from exhausted.views.still.paper_figures import certified_p, switching
-from exhausted.views.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, Look, drawing
-from exhausted.views.text.captions import course, exact, listed, outcome, probability
+from exhausted_companion.paper import experiments
+from exhausted_companion.paper.experiments import Curve
+from exhausted_companion.paper.settings import Fig4, Fig5, Fig6, Numbers
+from exhausted_companion.views.live.base import Live, Scene
+from exhausted_companion.views.live.sliders import Slider, budget, rate, success
+from exhausted_companion.views.live.stage import HEADROOM, Stage, heading, marked_curve, room
+from exhausted_companion.views.still.allocation import HATCHED, bars, rate_bars
+from exhausted_companion.views.still.charts import UTILITY
+from exhausted_companion.views.still.paper_figures import certified_p, switching
+from exhausted_companion.views.style import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Look,
+    drawing,
+)
+from exhausted_companion.views.text.captions import course, exact, listed, outcome, probability
 
 _BACK, _PAPER = "Back to the paper's values", "at the paper's values"
 _REFERENCE: Look = {"color": FAINT, "lw": 3, "zorder": 0.5}
