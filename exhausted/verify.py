@@ -607,8 +607,10 @@ def stopwatch(seconds: float, progress: Tick | None) -> Tick:
     return tick
 
 
-def report(path: Path, seconds: float = SECONDS) -> int:
+def report(path: Path | list[Path], seconds: float = SECONDS) -> int:
     """Print the verdict on a file, and return the exit status."""
+    if not isinstance(path, Path):
+        return max(report(each_path, seconds) for each_path in path)
     verdicts = {FalseResult: "False", NotAResult: "Not a result", NotProved: "Not proved"}
     try:
         verdict = verify(load(path), seconds, lambda line: print(line, file=sys.stderr))

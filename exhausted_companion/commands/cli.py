@@ -94,7 +94,7 @@ def _solve(options: argparse.Namespace) -> int:
 def _verify(options: argparse.Namespace) -> int:
     from exhausted.verify import SECONDS, report
 
-    return report(options.file, SECONDS if options.time_limit is None else options.time_limit)
+    return report(options.files, SECONDS if options.time_limit is None else options.time_limit)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -220,8 +220,14 @@ def _parser() -> argparse.ArgumentParser:
 
     statuses = "Exit status: 0 confirmed, 1 false, 2 not a result, 3 not proved."
     add = command(_verify, "check a result in exact arithmetic", statuses).add_argument
-    add("file", type=_path, metavar="FILE", help="a result.json, or the JSON of `exhausted solve`")
-    add("--time-limit", type=float, metavar="SECONDS", help="default: 600")
+    add(
+        "files",
+        type=_path,
+        nargs="+",
+        metavar="FILE",
+        help="a result.json, or the JSON of `exhausted solve`; - reads standard input",
+    )
+    add("--time-limit", type=float, metavar="SECONDS", help="for each file (default: 600)")
 
     _add_sweep(command(_sweep, "run a notebook over a grid of parameters"))
     return parser
