@@ -1,4 +1,4 @@
-"""Numbers as people type them in a cell: 2.5, 2,5, 70%, 1e-3, 1 234,5."""
+"""Numbers as people type them in a file, a box or a parameter: 2.5, 2,5, 70%, 1e-3, 1 234,5."""
 
 import contextlib
 import re
@@ -73,3 +73,22 @@ def from_percent(value: float) -> float:
     """value/100, moving the decimal point so that 0.7% is the same float as 0.007."""
     digits, _, exponent = repr(value).partition("e")
     return float(f"{digits}e{int(exponent or 0) - 2}") if isfinite(value) else value
+
+
+def python_number(text: str) -> float:
+    """The number that Python's `float` reads in `text`, which may end in a percent sign."""
+    return from_percent(float(text[:-1])) if text.endswith(PERCENT) else float(text)
+
+
+def typed_number(text: str, read: Callable[[str], float] | None = None) -> float:
+    """The number in 0.25, 0,25, 25% or 1/4, or a ValueError that says what is wrong.
+
+    `read` reads each side of a fraction. The default reads it as a cell of a file, so it refuses
+    1,234, which could be two different numbers. 1e999 is infinite: the caller checks the range.
+    """
+    read = read or number_reader(".", stated=False)
+    top, slash, bottom = (part.strip() for part in text.partition("/"))
+    try:
+        return read(top) / read(bottom) if slash else read(top)
+    except ZeroDivisionError:
+        raise ValueError(f"{text!r:.60} divides by zero") from None

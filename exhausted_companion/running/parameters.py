@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from exhausted.model.workers import Workers, number, refuse_what_numpy_drops
 from exhausted.solvers.allocation import tolerance
 from exhausted.solvers.certified.solver import spare_budget
 from exhausted.tables import printable
-from exhausted_companion.files.numerals import PERCENT, from_percent
+from exhausted_companion.files.numerals import python_number, typed_number
 from exhausted_companion.files.paths import with_home
 from exhausted_companion.files.workers_file import MissingColumnWarning, read_workers
 from exhausted_companion.paper.settings import Fig4, Fig5, Fig6
@@ -61,10 +60,7 @@ def _number(name: str, value: Any) -> float:
             raise TypeError
         if not isinstance(value, str):
             return float(value)
-        text = value.strip().strip("'\"")
-        if text.endswith(PERCENT):
-            return from_percent(float(text[:-1]))
-        return float(Fraction(re.sub(r"\s*/\s*", "/", text)) if "/" in text else text)
+        return typed_number(value.strip().strip("'\""), python_number)
     except (TypeError, ValueError, ArithmeticError):
         raise ValueError(f"{name}: cannot read {value!r:.60} as a number") from None
 
