@@ -18,11 +18,11 @@ from .paper.experiments import PRINTED as PRINTED
 from .paper.settings import Fig4 as Fig4
 from .paper.settings import Fig5 as Fig5
 from .paper.settings import Fig6 as Fig6
+from .running.errors import ParameterError as ParameterError
 from .running.outputs import save_figure as save_figure
 from .running.outputs import save_result as save_result
 from .running.outputs import save_run as save_run
 from .running.outputs import save_table as save_table
-from .running.parameters import ParameterError as ParameterError
 from .running.parameters import read_parameters as read_parameters
 from .views import widgets as widgets
 from .views.live.base import Live as Live

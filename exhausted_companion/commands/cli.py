@@ -57,8 +57,9 @@ def _handout(options: argparse.Namespace) -> int:
 
 def _solve(options: argparse.Namespace) -> int:
     import exhausted
-    from exhausted_companion.files.allocation_formats import WRITERS, write_json
-    from exhausted_companion.running.parameters import parse
+    from exhausted_companion.files.allocation_formats import WRITERS
+    from exhausted_companion.files.missing_p_s import read_quietly
+    from exhausted_companion.running.parsing import parse
 
     given = {n: value for n in _METHODS["solve"] if (value := getattr(options, n)) is not None}
     for name in given:
@@ -69,25 +70,24 @@ def _solve(options: argparse.Namespace) -> int:
     if "min_rate" in given:
         given["min_rate"] = parse("--min-rate", given["min_rate"])
     with warnings.catch_warnings(record=True) as caught:  # a mistake's message stands alone
-        workers = exhausted.read_workers(
+        file = read_quietly(
             options.file, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet
         )
+        workers = file.workers
         if options.p_s is not None:
-            missing = [w for w in caught if w.category is exhausted.MissingColumnWarning]
-            if not missing:
+            if not file.missing:
                 raise ValueError("p_s is given twice: as --p-s and in the file")
-            caught.remove(missing[0])
-            p_s = parse("--p-s", options.p_s)
-            workers = exhausted.Workers(workers.lam, workers.mu, p_s, names=workers.names)
+            workers = file.with_p_s(parse("--p-s", options.p_s))
+        elif file.missing:
+            warnings.warn(file.missing, stacklevel=1)
+        for doubt in file.doubts:
+            warnings.warn(doubt, stacklevel=1)
         best = getattr(exhausted, options.method)(workers, options.budget, **given)
     for warning in caught:
         _say(warning.message)
     if options.method == "water_fill" and workers.p_s.any():
         _say("water_fill ignores p_s: its result and its bound hold only for p = 0")
-    if options.format == "json":
-        write_json(best, sys.stdout, options.budget, given.get("min_rate", 0))
-    else:
-        WRITERS[options.format](best, sys.stdout)
+    WRITERS[options.format](best, sys.stdout, options.budget, given.get("min_rate", 0))
     return 0
 
 

@@ -1,6 +1,7 @@
 """`exhausted solve`: an allocation as a table, as CSV or as JSON."""
 
 import json
+from collections.abc import Callable
 from typing import TextIO
 
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ COLUMNS = ("name", "lam", "mu", "p_s", "alpha", "p", "utility")
 TABLE_ROWS = 1000  # a longer table shows only its two ends
 
 
-def write_table(best: Allocation, out: TextIO) -> None:
+def write_table(best: Allocation, out: TextIO, *_: object) -> None:
     table = best.table()
     if len(best.workers) <= TABLE_ROWS:
         print(Table(table.header, list(best.rows()), table.caption), file=out)
@@ -21,11 +22,11 @@ def write_table(best: Allocation, out: TextIO) -> None:
         print(f"{table}\n--format csv lists every worker.", file=out)
 
 
-def write_csv(best: Allocation, out: TextIO) -> None:
+def write_csv(best: Allocation, out: TextIO, *_: object) -> None:
     csv_writer.write_csv(out, COLUMNS, best.rows(), quote_text=True)
 
 
-def write_excel(best: Allocation, out: TextIO) -> None:
+def write_excel(best: Allocation, out: TextIO, *_: object) -> None:
     """The same CSV after a byte-order mark, without which Excel does not take it for UTF-8."""
     out.write("\ufeff")
     write_csv(best, out)
@@ -47,4 +48,11 @@ def write_json(
     print(json.dumps(result, allow_nan=False), file=out)
 
 
-WRITERS = {"table": write_table, "csv": write_csv, "excel": write_excel, "json": write_json}
+# Each is given the allocation, the stream, the budget and the minimum rates. Only JSON has a place
+# for the last two.
+WRITERS: dict[str, Callable[..., None]] = {
+    "table": write_table,
+    "csv": write_csv,
+    "excel": write_excel,
+    "json": write_json,
+}

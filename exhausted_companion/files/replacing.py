@@ -1,15 +1,64 @@
 """The two ways to write a file: in place of what is there, or only if nothing is."""
 
 import contextlib
+import glob
 import os
 import stat
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
 
-# Windows refuses to replace an open file. A virus scanner lets go within these pauses, in seconds.
+# Windows refuses to rename an open file. A virus scanner lets go within these pauses, in seconds.
 _PAUSES = (0, 0.02, 0.1, 0.3)
+
+
+def _target(path: Path) -> Path:
+    """The file that is written. A symbolic link stays."""
+    return Path(os.path.realpath(path))
+
+
+def _is_no_file(path: Path) -> bool:
+    """A device or a pipe is written directly. A folder or a loop of links then gives its error."""
+    return os.path.lexists(_target(path)) and not _target(path).is_file()
+
+
+def _spare_name(path: Path) -> Path:
+    target = _target(path)
+    return target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
+
+
+def leftovers(path: Path) -> list[Path]:
+    """The old and new contents of `path` that a killed process has left under spare names."""
+    target = _target(path)
+    return list(target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"))
+
+
+@contextlib.contextmanager
+def _written_beside(path: Path, content: bytes) -> Iterator[Path]:
+    """A file with `content`, ready to be renamed to `path`. If it is not, it is removed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    spare = _spare_name(path)
+    try:
+        try:
+            spare.write_bytes(content)
+        except OSError as error:  # it names the spare file, or for a full disk none at all
+            error.filename = str(path)
+            raise
+        with contextlib.suppress(OSError):  # a private file stays private
+            spare.chmod(path.stat().st_mode | stat.S_IWUSR)
+        yield spare
+    finally:
+        spare.unlink(missing_ok=True)
+
+
+def _rename(old: Path, new: Path, known_as: Path) -> None:
+    for pause in _PAUSES:
+        time.sleep(pause)
+        with contextlib.suppress(PermissionError):
+            old.replace(new)
+            return
+    raise PermissionError(f"cannot replace {known_as}; is it open in another program?")
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -18,41 +67,45 @@ def replace_file(path: Path, content: bytes) -> None:
     A symbolic link stays, and its target is written. Raises PermissionError if the file stays held
     by another program. No temporary file is left.
     """
-    path.parent.mkdir(parents=True, exist_ok=True)
-    target = Path(os.path.realpath(path))
-    if os.path.lexists(target) and not target.is_file():
-        path.write_bytes(content)  # to a device or a pipe; a folder or a loop of links is an error
+    if _is_no_file(path):
+        path.write_bytes(content)
         return
-    partial = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(content)
-        with contextlib.suppress(OSError):  # a private file stays private
-            partial.chmod(target.stat().st_mode | stat.S_IWUSR)
-        for pause in _PAUSES:
-            time.sleep(pause)
-            with contextlib.suppress(PermissionError):
-                partial.replace(target)
-                return
-        raise PermissionError(f"cannot replace {path}; is it open in another program?")
-    finally:
-        partial.unlink(missing_ok=True)
+    with _written_beside(path, content) as spare:
+        _rename(spare, _target(path), path)
 
 
 def replace_files(contents: Mapping[Path, bytes | None]) -> None:
-    """Replace these files in order, and remove those with None. If one fails, all are put back."""
+    """Replace these files, and remove those with None. If one fails, all stay as they were.
 
-    def put(path: Path, content: bytes | None) -> None:
-        if content is not None:
-            replace_file(path, content)
-        elif path.is_file():
-            path.resolve().unlink()
+    Every new file is written before any old one is touched, and the rest is renaming, which needs
+    no room on the disk. The old files leave, the last one first, and then the new ones come. So
+    even a killed process leaves no mix of old and new, and the last file only with all the others.
+    """
+    new = {path: content for path, content in contents.items() if content is not None}
+    with contextlib.ExitStack() as tidy, contextlib.ExitStack() as undo:
 
-    with contextlib.ExitStack() as undo:
-        for path, content in contents.items():
-            old = path.read_bytes() if path.is_file() else None
-            put(path, content)
-            undo.callback(put, path, old)
+        def move(source: Path, target: Path, path: Path) -> None:
+            _rename(source, target, path)
+            undo.callback(_rename, target, source, path)
+
+        ready = {
+            path: tidy.enter_context(_written_beside(path, content))
+            for path, content in new.items()
+            if not _is_no_file(path)
+        }
+        for path in reversed(list(contents)):
+            if path.is_file():
+                move(_target(path), _spare_name(path), path)
+        for path, content in new.items():
+            if path in ready:
+                move(ready[path], _target(path), path)
+            else:
+                path.write_bytes(content)
         undo.pop_all()
+    for path in contents:
+        for old in leftovers(path):
+            with contextlib.suppress(OSError):  # the files are in place, whatever is left beside
+                old.unlink()
 
 
 def make_folder(folder: Path) -> None:

@@ -196,14 +196,18 @@ def test_a_job_can_travel_between_systems(study, monkeypatch):
 
 
 def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
-    package = study.path / "package"
-    shutil.copytree(Path(fingerprint.__file__).parents[2], package)
-    monkeypatch.setattr(fingerprint, "__file__", str(package / "commands/sweep/fingerprint.py"))
+    packages = study.path / "packages"
+    core, companion = packages / "exhausted", packages / "exhausted_companion"
+    for copy in core, companion:
+        original = Path(fingerprint.__file__).parents[3] / copy.name
+        shutil.copytree(original, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr("exhausted.__file__", str(core / "__init__.py"))
+    monkeypatch.setattr(fingerprint, "__file__", str(companion / "commands/sweep/fingerprint.py"))
     (workers := study.path / "w.csv").write_text("a")
     study.write_grid([1], workers_file="w.csv")
     keys = study.keys()
     study.write_notebook()  # saved again, with new cell ids
-    for source in package.rglob("*.py"):  # as git checks them out on Windows
+    for source in packages.rglob("*.py"):  # as git checks them out on Windows
         source.write_bytes(b"\r\n".join([*source.read_bytes().splitlines(), b""]))
     assert study.keys() == keys
     for change in (
@@ -214,7 +218,9 @@ def test_every_input_is_part_of_a_runs_key(study, monkeypatch):
         lambda: study.write_notebook(PARAMETERS.replace("None", repr(str(workers)), 1)),
         lambda: study.write_grid([2]),
         lambda: workers.write_text("now read through the notebook's default"),
-        lambda: (package / "model" / "chain.py").write_text("edited"),
+        lambda: (core / "solvers/water_filling.py").write_text("edited"),
+        lambda: (companion / "running/outputs.py").write_text("edited"),
+        lambda: (companion / "__init__.pyi").write_text("edited"),
         lambda: monkeypatch.setattr(fingerprint, "version", lambda name: "99"),
     ):
         change()

@@ -1,7 +1,10 @@
 """A folder of results holds one run, and what is the user's survives it."""
 
 import dataclasses
+import errno
 import json
+import os
+import shutil
 from hashlib import sha256
 from pathlib import Path
 from types import SimpleNamespace
@@ -60,7 +63,7 @@ def test_a_file_that_is_held_open_leaves_the_last_run_whole(held, tmp_path, monk
     before, replace = contents(tmp_path), Path.replace
 
     def as_on_windows(source, target):
-        if target.name == held:
+        if held in (source.name, target.name):
             raise PermissionError
         return replace(source, target)
 
@@ -70,6 +73,59 @@ def test_a_file_that_is_held_open_leaves_the_last_run_whole(held, tmp_path, monk
     with pytest.raises(PermissionError, match=held):
         save(tmp_path, 2, ["allocation", "curve"])
     assert contents(tmp_path) == before and not capsys.readouterr().out
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
+def test_a_disk_without_room_for_the_old_files_either_loses_none_of_them(tmp_path):
+    import resource
+
+    save(tmp_path, lam=[2] * 100)
+    before, (run, best, picture) = contents(tmp_path), start(tmp_path, 2)
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200, usual[1]))  # the new CSV fits, and no JSON
+    try:
+        with pytest.raises(OSError) as raised:
+            outputs.save_run(run, best, {"allocation": picture})
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert contents(tmp_path) == before and raised.value.errno == errno.EFBIG
+    (line,) = raised.value._render_traceback_()
+    assert os.strerror(errno.EFBIG) in line and str(tmp_path / "result.json") in line
+
+
+@pytest.mark.parametrize("own", [{}, {"allocation.png": b"what if"}], ids=["plain", "own picture"])
+def test_a_run_killed_at_any_step_leaves_no_mix_and_the_next_puts_it_right(
+    own, tmp_path, monkeypatch
+):
+    folder, states = tmp_path / "out", []
+    save(folder, 1, ["allocation", "chain"])
+    for name, content in own.items():
+        (folder / name).write_bytes(content)
+
+    def noting(step):
+        def noted(*arguments, **options):
+            states.append(shutil.copytree(folder, tmp_path / str(len(states))))
+            return step(*arguments, **options)
+
+        return noted
+
+    old = contents(folder)
+    with monkeypatch.context() as patch:
+        for step in "write_bytes", "replace", "unlink":
+            patch.setattr(Path, step, noting(getattr(Path, step)))
+        save(folder, 2, ["allocation", "curve"])
+    new = contents(folder)
+
+    assert len(states) > 8
+    ours = "allocation.new.png" if own else "allocation.png"
+    for killed in states:
+        visible = {name: data for name, data in contents(killed).items() if name[0] != "."}
+        assert visible.items() <= old.items() or visible.items() <= new.items()
+        assert "result.json" not in visible or visible in (old, new)
+        save(killed, 3)
+        found = {name: data for name, data in contents(killed).items() if ".curve" not in name}
+        assert found.keys() == {"result.json", "allocation.csv", ours, *own}
+        assert found[ours] == b"png at 3" and found.items() >= own.items()
 
 
 def test_an_optimum_that_is_not_certified_writes_nothing(tmp_path):

@@ -144,8 +144,7 @@ class Hourly(np.ndarray):
         ({"C": float("nan")}, "C must be finite"),
         ({"C": "1 1/2"}, "C: cannot read"),
         ({"output_dir": 1.1}, "must be a path"),
-        ({"output_dir": 2026_12_24}, "got 20261224. Give papermill -r output_dir PATH"),
-        ({"workers_file": 0}, "got 0. Give papermill -r workers_file PATH"),
+        ({"workers_file": True}, "got True. Give papermill -r workers_file PATH"),
         ({"fig4_title": 1}, "fig4_ parameters, unknown parameter 'title'"),
         ({"output_dir": __file__}, "must be a folder"),
         ({"output_dir": FOLDER / "../figures"}, "holds the paper's figures"),
@@ -181,8 +180,10 @@ def test_a_missing_name_is_named():
 
 def test_a_users_own_parameter_need_not_be_a_number():
     own = {"title": "week 1", "pairs": [[1, 2]], "fig4": None, "quick": True}
+    own |= {"rewards": {"fresh": "1/3", 2: 1}, "chances": None, "constants": {"k": [0.5]}}
     run = check(DEFAULTS | own | {"seed": "1e3"}, own)
     assert run.values.items() >= own.items() and run.seed == 1000
+    assert check({"chances": [0, 1]}).chances == check({"chances": "[0,1]"}).chances == (0, 1)
 
 
 def test_minimums_may_use_up_the_budget():
@@ -315,11 +316,42 @@ def test_papermill_may_pass_a_users_own_parameters_in_any_form(passed, kernel, t
         kernel.batch(cells, **passed, transition=CHAIN)
 
 
-def test_a_misspelt_name_is_caught_in_a_reopened_batch_run_until_it_is_mended(kernel):
+def test_a_subscript_hides_nothing_in_papermills_cell(kernel, tmp_path):
+    cells, risk = (f"{CELL}\nconstants = {{}}", READ.format("")), {"constants['risk']": 0.5}
+    assert kernel.batch(cells, **risk, p_s=0.3) == "p_s is [0.3]\n"
+    kernel.start_afresh(tmp_path)
+    with pytest.raises(CellError, match="unknown parameter 'Mu'. Did you mean 'mu'"):
+        kernel.batch(cells, **risk, Mu=2)
+
+
+@pytest.mark.parametrize(
+    ("edit", "note"),
+    [
+        (lambda cell: [cell.replace("min_rate = 0", "min_rates = 0.4")], "mean 'min_rate'?"),
+        (lambda cell: [f"{cell}\nc = 2"], "mean 'C'?"),
+        (lambda cell: [cell.replace("C = 10", "budget = 2")], "does not set 'C'"),
+        (lambda cell: ["min_rates = 2 / 5"], "mean 'min_rate'?"),
+        (lambda cell: [cell, PythonTranslator.codify({"ps": 0.3})], "mean 'p_s'?"),
+        (lambda cell: [f"{cell}\ntitle = 'mine'", "C = 2", "workers = run.workers"], None),
+        (lambda cell: [f"{cell}\nmu2 = 2", "twice = 2 * mu2"], None),
+    ],
+    ids=["in its place", "added", "unlike", "new cell", "reopened", "own names", "own and used"],
+)
+def test_a_misspelt_name_at_the_keyboard_gets_a_note_until_it_is_mended(edit, note, kernel):
     kernel.at_keyboard = True
-    with pytest.raises(CellError, match="unknown parameter 'ps'"):
-        kernel.batch([CELL, READ.format("")], ps=0.3)
-    assert "p_s is [0.3]" in kernel.batch([CELL, READ.format("")], p_s=0.3)
+    parameters, imports, read = own_cells("workbench")[:3]
+    assert "Note" not in kernel.run(parameters, imports, read)
+    shown = kernel.run(*edit(parameters), imports, read)
+    assert shown.count("Note: ") == bool(note) and (note or "") in shown
+    assert "Note" not in kernel.run(parameters, imports, read)
+
+
+def test_a_whole_number_names_a_folder_and_a_note_says_which(kernel, tmp_path):
+    shown = kernel.batch(own_cells("workbench")[:4], output_dir=17)
+    assert "the path 17 is used" in shown and "-r output_dir 007 keeps it as typed" in shown
+    assert (
+        json.loads((tmp_path / "17/result.json").read_bytes())["parameters"]["output_dir"] == "17"
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,10 @@ from exhausted_companion.commands.notebooks import shipped
 
 FORGET = """
 import gc, os
-from exhausted_companion.running import parameters
-parameters._shown.clear()
+from exhausted_companion.running import notes, refusal
+notes._shown.clear()
+guard = refusal._guard_of(get_ipython())
+guard.set_refused(False), guard.results.clear(), guard.succeeded.clear()
 os.chdir({folder!r})
 gc.freeze()  # or the reset would search all the modules for garbage
 get_ipython().reset()
@@ -67,8 +69,8 @@ class Kernel:
         def keep(message):
             content = message["content"]
             data = content.get("data", {})
-            shown.append(content.get("text", ""))
-            shown.extend(text for kind, text in data.items() if kind.startswith("text/"))
+            shown.append(content.get("text", ""))  # one line may come in several messages
+            shown.extend(f"{text}\n" for kind, text in data.items() if kind.startswith("text/"))
 
         for source in sources:
             # As in JupyterLab and papermill, which differ in whether they would take input.
@@ -81,7 +83,7 @@ class Kernel:
             )["content"]
             if reply["status"] != "ok":
                 raise CellError(reply)
-        return "\n".join(filter(None, shown))
+        return "".join(shown)
 
     def batch(self, cells, **parameters):
         """Run `cells`, with the cell that papermill would inject after the first."""

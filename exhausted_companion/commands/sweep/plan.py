@@ -15,7 +15,8 @@ from exhausted_companion.commands.sweep.fingerprint import code_fingerprint, dig
 from exhausted_companion.commands.sweep.grid import read_grid
 from exhausted_companion.commands.sweep.source import assigned, passed_on, read_cells
 from exhausted_companion.files.workers_file import read_bytes
-from exhausted_companion.running import parameters
+from exhausted_companion.running.checking import check
+from exhausted_companion.running.parsing import parse
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def plan(notebook: str, grid: Path) -> Plan:
     if "output_dir" in combinations[0]:
         raise ValueError("leave output_dir out of the grid: each run gets a folder under --out")
     if unknown := [str(name) for name in combinations[0] if name not in defaults]:
-        parameters.check(defaults, unknown)  # raises, with the nearest name
+        check(defaults, unknown)  # raises, with the nearest name
     kept = _still_injected(path.name, injected, combinations[0])
     call = passed_on(cells)
     fill_in_p_s = call.pop("fill_in_p_s", "") == "True"
@@ -118,12 +119,12 @@ def plan(notebook: str, grid: Path) -> Plan:
         try:
             identity = json.dumps({n: given[n] for n in sorted(given) if n != "workers_file"})
             named = values.get("workers_file")
-            if named is not ... and (path := parameters.parse("workers_file", named)):
+            if named is not ... and (path := parse("workers_file", named)):
                 values["workers_file"] = _find(path, grid)
                 file, contents = load(values["workers_file"])
             ours = {name: values.get(name, ...) for name in checked}
             if ... not in ours.values():
-                notes = parameters.check(ours, ours.keys() & given, fill_in_p_s=fill_in_p_s).notes
+                notes = check(ours, ours.keys() & given, fill_in_p_s=fill_in_p_s).notes
         except (ValueError, OSError) as error:
             return Point(given, error=str(error))
         inputs = shared | {"workers_file": contents}
