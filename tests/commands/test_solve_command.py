@@ -210,7 +210,7 @@ def test_the_version_is_printed(capsys):
     ("arguments", "paths"),
     [
         ("solve ~/x --budget 1", ["file"]),
-        ("verify ~/x", ["file"]),
+        ("verify ~/x ~/x", ["files"]),
         ("sweep ~/x ~/x --out=~/x", ["notebook", "grid", "out"]),
         ("reproduce --out=~/x", ["out"]),
         ("html --out=~/x", ["out"]),
@@ -220,7 +220,8 @@ def test_the_version_is_printed(capsys):
 )
 def test_a_tilde_is_the_home_folder_in_every_path(arguments, paths):
     options = vars(_parser().parse_args(arguments.split()))
-    assert {Path(options[name]) for name in paths} == {Path.home() / "x"}
+    given = np.hstack([options[name] for name in paths])
+    assert set(map(Path, given)) == {Path.home() / "x"}
 
 
 def test_help_loads_nothing_heavy():
