@@ -68,7 +68,7 @@ def moves(live, slow, rng):
 
 
 def widgets():
-    from exhausted_companion.views import widgets as figures
+    from exhausted_companion import widgets as figures
 
     cases = {
         "the chain": figures.chain,

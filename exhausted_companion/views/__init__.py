@@ -1,5 +1,6 @@
 """All that is shown. Each of these imports only from those above it.
 
+threads.py keeps our drawing apart from a running cell
 style.py   the colours and fonts, and `drawing`, with which every picture starts
 text/      statements that are checked, captions, feedback on exercises
 still/     Figs. 1-6, the basin, an allocation, general charts

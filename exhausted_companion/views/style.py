@@ -13,6 +13,8 @@ from matplotlib import rc_context, rcParams, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from exhausted_companion.views.threads import between_cells, shell
+
 # Okabe and Ito's colour-blind-safe palette. Lines also differ in their dashes or markers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
@@ -55,7 +57,8 @@ def house_style() -> Iterator[None]:
     A letter that the font lacks is a box, with no warning.
     """
     usual = np.errstate(all="warn", under="ignore")
-    with _DRAWING, style.context(["default", _STYLE]), usual, warnings.catch_warnings():
+    ours = style.context(["default", _STYLE])
+    with between_cells(), _DRAWING, ours, usual, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
@@ -96,6 +99,12 @@ class Picture(Figure):
 
         about = {"image/png": {"alt": self.alt, "width": self.screen_width}}
         display({"image/png": self.render(), "text/plain": self.alt}, metadata=about, raw=True)
+
+
+# `%matplotlib widget` registers a way to show every Figure, which would come before that method.
+# One that is registered for our own class comes first, and changes no other figure.
+if ipython := shell():
+    ipython.display_formatter.ipython_display_formatter.for_type(Picture, Picture._ipython_display_)
 
 
 @contextmanager

@@ -59,7 +59,7 @@ expect.set_options(timeout=PATIENCE)
 
 
 @contextmanager
-def serving(command, home, subshells="disabled"):
+def serving(command, home, subshells=None):
     """A server of our own, which reads none of the user's settings. Yields its address."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -71,10 +71,9 @@ def serving(command, home, subshells="disabled"):
     settings = home / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
-    threads = (
-        f'{{"commsOverSubshells": "{subshells}"}}'  # whether widgets get a thread of their own
-    )
-    (settings / "kernels-settings.jupyterlab-settings").write_text(threads)
+    if subshells:  # widgets then get a thread of their own
+        threads = f'{{"commsOverSubshells": "{subshells}"}}'
+        (settings / "kernels-settings.jupyterlab-settings").write_text(threads)
     server = subprocess.Popen([sys.executable, "-m", *command, *options], env=os.environ | private)
     try:
         for _ in range(600):
@@ -111,6 +110,33 @@ class Tab:
         reply = self.page.evaluate(f"""code => {NOTEBOOK}.sessionContext.session.kernel
             .requestExecute({{code}}).done.then(reply => reply.content)""", code)  # fmt: skip
         assert reply["status"] == "ok", reply["evalue"]
+
+    @contextmanager
+    def busy(self, meanwhile="pass"):
+        """The kernel runs a cell, which repeats `meanwhile`, until the block ends."""
+        sign = self.path.with_name("busy")
+        code = f"""import os, time
+open({str(sign)!r}, "w").close()
+while os.path.exists({str(sign)!r}):
+    {meanwhile}
+    time.sleep(0.001)"""
+        self.page.evaluate(f"""code => void {NOTEBOOK}.sessionContext.session.kernel
+            .requestExecute({{code}})""", code)  # fmt: skip
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not sign.exists():
+            assert time.monotonic() < deadline, "the cell never started"
+            self.page.wait_for_timeout(10)
+        try:
+            yield
+        finally:
+            sign.unlink()
+
+    def run_new_cell(self, source):
+        self.page.evaluate(f"""source => void {NOTEBOOK}.model.sharedModel
+            .insertCell(0, {{cell_type: "code", source}})""", source)  # fmt: skip
+        cell = self.cell(source)
+        self.command("notebook:run-cell")
+        return cell
 
     def cell(self, text):
         """Scroll to the first cell that holds `text`, and make it the active one."""
@@ -319,6 +345,28 @@ during = what_if.budget, len(threads)"""
     )
 
 
+def test_a_figure_that_interact_makes_waits_for_a_running_cell_too(plain_lab):
+    tab = plain_lab
+    cell = tab.run_new_cell("""import matplotlib
+sizes, choice = set(), ui.Checkbox(True)
+def make(more):
+    choice.description = f"asked for {more}"
+    return ex.explore(trio, 2 + more)
+ui.interact(make, more=choice);""")
+    cell.get_by_role("checkbox").click()  # ipykernel 7.4 keeps a first move from the subshell
+    expect(cell.locator("em:visible")).to_contain_text("C = 2;")
+    with tab.busy("sizes.add(matplotlib.rcParams['font.size'])"):
+        cell.get_by_role("checkbox").check()
+        expect(cell).to_contain_text("asked for True")
+        tab.page.wait_for_timeout(1000)  # time in which it must not draw
+    expect(cell.locator("em:visible")).to_contain_text("C = 3;")
+    tab.python("assert sizes == {matplotlib.rcParams['font.size']}, sizes")
+
+    # The cell waits for a thread of the user's, so that thread must not wait for the cell.
+    tab.python("""from concurrent.futures import ThreadPoolExecutor
+assert ThreadPoolExecutor().submit(what_if.frame).result(30).png""")
+
+
 @pytest.mark.parametrize("place", PLACES)
 def test_the_picture_follows_its_sliders_in_any_place(plain_lab, place):
     tab, cell = plain_lab, plain_lab.cell(f"# {place}.")
@@ -373,34 +421,109 @@ def test_a_plain_jupyterlab_saves_the_picture_as_it_was_left(plain_lab):
     tab.page.screenshot(path=SCREENSHOTS / "reopened.png")
 
 
-def test_an_edited_parameter_and_a_saved_drag_in_notebook_04(browser, tmp_path):
-    with serving(["exhausted", "lab", tmp_path / "mine", "--"], tmp_path) as address:
-        tab = Tab(browser, address, tmp_path / "mine/04_moderately_efficient.ipynb")
-        expect(tab.cell("widgets.one_worker()")).to_contain_text("Run All Cells")
-
-        tab.page.evaluate(f"""() => {{
-            const cells = {NOTEBOOK}.content.widgets.map(cell => cell.model);
-            const text = cells.find(c => c.getMetadata("tags")?.includes("parameters")).sharedModel;
-            text.source = text.source.replace(/^C = \\S+/m, "C = 2");
-        }}""")
-        tab.cell("\nC = 2 ")
-        tab.command("notebook:run-cell")
-        for source in "import exhausted as ex", "widgets.one_worker()":
-            tab.cell(source)
-            tab.command("notebook:run-cell")
-        yours = tab.cell("ex.solve(run.workers")
-        expect(yours).to_contain_text("1.14467")
-        tab.command("notebook:run-cell")
-        expect(yours).to_contain_text("0.58053")
-
-        tab.cell("**Exercise 1**")
-        expect(tab.page.locator("details", has_text="Solution 1").locator("p").first).to_be_hidden()
-        cell = tab.cell("widgets.one_worker()")
-        tab.drag(cell, "p_s", -100)
-        expect(cell).to_contain_text("p_s = 0,")
-        assert "widget-view" not in str(tab.saved_outputs("widgets.one_worker()"))
-        tab.reopen(kernel="new")
-        cell = tab.cell("widgets.one_worker()")
-        expect(cell.get_by_text("To get sliders")).to_be_visible()
-        assert shown_png(cell) == widgets.one_worker().frame(p_s=0).png
+@pytest.fixture(scope="module")
+def default_lab(browser, tmp_path_factory):
+    """Notebook 04 in `exhausted lab`, with JupyterLab's default settings."""
+    home = tmp_path_factory.mktemp("default")
+    with serving(["exhausted", "lab", home / "mine", "--"], home) as address:
+        tab = Tab(browser, address, home / "mine/04_moderately_efficient.ipynb")
+        yield tab
         tab.page.close()
+
+
+def test_a_move_that_waits_for_a_running_cell_says_so(default_lab):
+    tab = default_lab
+    cell = tab.run_new_cell(
+        "from exhausted import Workers, explore\nexplore(Workers([2, 3], 1), 5)"
+    )
+    sign, caption = cell.get_by_text("Working…").locator("visible=true"), cell.locator("em:visible")
+    box = cell.get_by_role("textbox", name="C, probe")
+
+    def enter(text):
+        box.fill(text)
+        box.press("Enter")
+
+    moves = [
+        (lambda: tab.drag(cell, "C, probe", 300), "C = 20;"),
+        (lambda: enter("7"), "C = 7;"),
+        (lambda: enter("many"), "C = 7;"),
+        (lambda: enter("many"), "C = 7;"),  # which gets the very same answer
+        (lambda: cell.get_by_role("combobox").select_option(index=1), "worker 2 has"),
+        (lambda: cell.get_by_role("slider", name="p_s").press("ArrowRight"), "p_s = 0.01."),
+        (cell.get_by_role("button", name="Back to").click, "C = 5;"),
+    ]
+    for k, (move, result) in enumerate(moves):
+        before = caption.text_content()
+        with tab.busy():
+            expect(sign).to_have_count(0)
+            move()
+            expect(sign).to_have_count(1)
+            assert caption.text_content() == before
+            if k == 0:
+                expect(sign.locator("../..")).to_have_css("opacity", "1")
+                tab.page.screenshot(path=SCREENSHOTS / "waiting.png")
+        expect(caption).to_contain_text(result)
+        expect(sign).to_have_count(0)
+
+
+def test_a_control_does_in_a_browser_what_a_slider_did(default_lab):
+    tab = default_lab
+    cell = tab.run_new_cell("""import ipywidgets as ui
+from exhausted_companion import widgets
+chain, play = widgets.chain(), ui.Play(4, max=10, step=3, interval=30)
+alpha, p = chain.controls["alpha"], chain.controls["p"]
+ui.jslink((play, "value"), (alpha, "value"))
+chain.controls["mu"].disabled, p.continuous_update = True, False
+display(play, chain)""")
+    caption, sign = cell.locator("em:visible"), cell.get_by_text("Working…").locator("visible=true")
+    expect(caption).to_contain_text("α = 4,")
+    cell.locator(".widget-play button").first.click()
+    expect(caption).to_contain_text("α = 10,")
+    expect(cell.get_by_role("textbox", name="α")).to_have_value("10")
+    tab.drag(cell, "α, probe", -300)
+    expect(caption).to_contain_text("α = 0,")
+    expect(cell.get_by_role("textbox", name="μ")).to_be_disabled()
+    tab.drag(cell, "μ, exhaustion", 50)
+
+    tab.grab(cell, "p, chance")(300)
+    tab.python("assert chain.values['p'] == 0")
+    assert sign.count() == 0
+    tab.page.mouse.up()
+    expect(caption).to_contain_text("μ = 1, α = 0, p = 1.")
+
+    tab.python("lam = chain.controls['lam']; lam.value = 9.47")
+    tab.python("lam.step = 2")  # the handle's old notch is past its new end
+    expect(cell.get_by_role("slider", name="λ")).to_have_attribute("aria-valuenow", "5.0")
+    tab.python("assert chain.values['lam'] == 9.47, chain.values")
+    expect(sign).to_have_count(0)
+
+
+def test_an_edited_parameter_and_a_saved_drag_in_notebook_04(default_lab):
+    tab = default_lab
+    expect(tab.cell("widgets.one_worker()")).to_contain_text("Run All Cells")
+
+    tab.page.evaluate(f"""() => {{
+        const cells = {NOTEBOOK}.content.widgets.map(cell => cell.model);
+        const text = cells.find(c => c.getMetadata("tags")?.includes("parameters")).sharedModel;
+        text.source = text.source.replace(/^C = \\S+/m, "C = 2");
+    }}""")
+    tab.cell("\nC = 2 ")
+    tab.command("notebook:run-cell")
+    for source in "import exhausted as ex", "widgets.one_worker()":
+        tab.cell(source)
+        tab.command("notebook:run-cell")
+    yours = tab.cell("ex.solve(run.workers")
+    expect(yours).to_contain_text("1.14467")
+    tab.command("notebook:run-cell")
+    expect(yours).to_contain_text("0.58053")
+
+    tab.cell("**Exercise 1**")
+    expect(tab.page.locator("details", has_text="Solution 1").locator("p").first).to_be_hidden()
+    cell = tab.cell("widgets.one_worker()")
+    tab.drag(cell, "p_s", -100)
+    expect(cell).to_contain_text("p_s = 0,")
+    assert "widget-view" not in str(tab.saved_outputs("widgets.one_worker()"))
+    tab.reopen(kernel="new")
+    cell = tab.cell("widgets.one_worker()")
+    expect(cell.get_by_text("To get sliders")).to_be_visible()
+    assert shown_png(cell) == widgets.one_worker().frame(p_s=0).png

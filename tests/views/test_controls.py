@@ -3,11 +3,16 @@
 import html
 import random
 import re
+import runpy
+import subprocess
+import sys
 
+import ipywidgets as ui
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from traitlets import TraitError
 
 import exhausted as ex
 from exhausted_companion.views.live.control import Control
@@ -107,6 +112,73 @@ def test_a_typed_number_is_taken_as_it_is_or_the_control_says_why_not(slider, te
     assert note(control).startswith(says) and bool(note(control)) == bool(says)
     send(control.handle, value=1)
     assert not note(control)
+
+
+def test_reset_takes_away_every_note_on_a_refused_value(waiting):
+    live = ex.explore(TEAM, 6)
+    controls = [live.controls["C"], live.controls["p_s"]]
+    for control in controls:
+        send(control.box, value="many")
+    send(live.controls["worker"], index=1)  # which hides the first worker's controls
+    assert all(map(note, controls))
+    live.panel.button.click()
+    assert not any(map(note, controls))
+
+
+# What a program could do with a control while it was one of ipywidgets' sliders.
+AS_A_SLIDER = """import ipywidgets as ui
+from exhausted.views import widgets
+
+live, seen = widgets.chain(), []
+control = live.controls["alpha"]
+changes = dict(
+    value=2.5, max=2, min=1.5, step=0.25, description="mine", disabled=True, readout=False,
+    continuous_update=False, orientation="vertical", behavior="drag", readout_format=".3f",
+)
+seen += [getattr(control, name) for name in changes if name != "readout_format"]
+for name, value in changes.items():
+    control.observe(lambda change: seen.append((change.name, change.new)), name)
+    ui.jslink((control, name), (ui.FloatSlider(), name))
+for name, value in [*changes.items(), ("max", 50), ("value", 30), ("min", 40), ("value", 0)]:
+    setattr(control, name, value)
+    seen.append(live.values["alpha"])
+control.style.handle_color = "red"
+control.set_state({"value": 45})  # as a Play button sends it
+seen = sorted(map(str, [*seen, live.shown.text, control.style.handle_color]))
+print(*seen, sep="\\n")"""
+
+
+def test_a_control_does_what_the_third_releases_slider_did(releases, tmp_path, capsys):
+    (script := tmp_path / "script.py").write_text(AS_A_SLIDER)
+    now = runpy.run_path(script)
+    command = [sys.executable, "-c", AS_A_SLIDER]  # which finds the package in its folder first
+    then = subprocess.check_output(command, cwd=releases["0.3.0"], text=True)
+    assert capsys.readouterr().out == then
+
+    control = now["control"]
+    assert not set(ui.FloatSlider().keys) - {"style", "description_allow_html"} - set(control.keys)
+    for name in "description", "disabled", "continuous_update", "orientation", "behavior", "style":
+        assert getattr(control.handle, name) == getattr(control, name)
+    assert control.box.disabled and control.box.layout.display == "none"
+    send(control.handle, value=1)
+    assert (control.value, control.handle.max) == (40.25, 40)
+
+
+def test_a_controls_range_can_be_set_to_anything_that_makes_sense():
+    control = Control(budget(6, 24)._replace(step=None, scale="open"))
+    control.max = 50
+    control.value = 70
+    control.value = 7
+    assert control.max == 50
+    control.step = 1e-12
+    send(control.handle, value=control.handle.max // 2)
+    assert control.value == pytest.approx(25, abs=1e-3)
+    control.step, control.min = None, 50
+    assert control.value == 50
+    with pytest.raises(TraitError, match="min must not exceed max; got 50 and 3"):
+        control.max = 3
+    with pytest.raises(TraitError, match="log scale must be above 0"):
+        Control(Slider("λ", "", 1, 0.1, 10, None, "log")).min = 0
 
 
 def test_a_typed_value_between_two_notches_reaches_the_picture():

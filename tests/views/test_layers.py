@@ -7,7 +7,7 @@ from pathlib import Path
 from exhausted_companion import views
 
 ROOT = Path(views.__file__).parent
-ORDER = ["style", "text", "still", "live", "explore", "widgets"]
+ORDER = ["threads", "style", "text", "still", "live", "explore", "widgets"]
 
 
 def name_of(path):

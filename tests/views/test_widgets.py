@@ -503,10 +503,19 @@ for figure in live, widgets.chain():
     assert "p = 0.5." in figure.panel.picture.value"""
 
 
+# What `%matplotlib widget` does to IPython's formatters. ipympl is not installed.
+AS_WITH_IPYMPL = """from unittest.mock import patch
+from IPython.core.pylabtools import select_figure_formats
+with patch("matplotlib.get_backend", return_value="widget"):
+    select_figure_formats(get_ipython(), "png")
+diagrams.chain()"""
+
+
 def test_outputs_without_jupyterlab():
     sources = [
         "from exhausted_companion import diagrams, widgets\ndiagrams.chain()",
         "import matplotlib.pyplot as plt\nplt.close(plt.figure())\ndiagrams.chain()",
+        AS_WITH_IPYMPL,
         "widgets.chain()",
         "import os\nos.environ['VOILA_BASE_URL'] = '/'\nlive = widgets.chain()\nlive",
         "live.controls['p'].value = 1\nassert 'p = 1.' in live.panel.picture.value",
@@ -514,10 +523,10 @@ def test_outputs_without_jupyterlab():
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     NotebookClient(notebook, timeout=120).execute()
-    before, after_pyplot, (still, caption), (voila, *_), _, reloaded = (
+    before, after_pyplot, with_ipympl, (still, caption), (voila, *_), _, reloaded = (
         c.outputs for c in notebook.cells
     )
-    assert before == after_pyplot
+    assert before == after_pyplot == with_ipympl
     frame = widgets.rebuild(still.metadata.exhausted).frame()
     assert same_picture(base64.b64decode(still.data["image/png"]), frame.png)
     assert caption.metadata.exhausted == {"caption": True}

@@ -130,6 +130,7 @@ class Live:
         self.values = {name: slider.value for name, slider in self.sliders.items()}
         for name, value in self.values.items():  # `_move` finds nothing new, so one redraw will do
             self.controls[name].value = value
+        self.panel.clear_notes()
         self._redraw()
 
     def _move(self, name: str, value: float) -> None:

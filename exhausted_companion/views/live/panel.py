@@ -3,6 +3,7 @@
 import html
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -15,11 +16,17 @@ from exhausted_companion.views.live.sliders import Slider
 
 _LONGEST_MENU = 20_000  # a browser chokes on more, so a number is typed instead
 
-# "Working" waits a moment, so that quick redraws do not make it blink.
-_STYLE = """<style>
-@keyframes exhausted-wait { from { opacity: 0 } to { opacity: 0 } }
-.exhausted-working { animation: exhausted-wait 0.12s }
-.NAME { display: none }
+_WAITING = Path(__file__).with_name("waiting.js").read_text("utf-8")
+
+# Python says "Working" while it redraws, and the browser while Python has yet to hear of a move.
+# Both wait a moment, so that quick redraws do not make them blink.
+_STYLE = f"""<style onload="{html.escape(_WAITING)}">
+@keyframes exhausted-wait {{ from {{ opacity: 0 }} to {{ opacity: 0 }} }}
+.exhausted-working, .exhausted-unheard {{ animation: exhausted-wait 0.12s }}
+.exhausted-panel:not([data-unheard]) .exhausted-unheard {{ display: none }}
+.exhausted-panel:has(.exhausted-working) .exhausted-unheard {{ display: none }}
+.jupyter-widgets-disconnected .exhausted-unheard {{ display: none }}
+.NAME {{ display: none }}
 </style>"""
 
 
@@ -32,11 +39,13 @@ class Panel:
         self.controls: dict[str, Any] = {}
         self._name, self._has_still = f"exhausted-{uuid4().hex}", False
         self.button = ui.Button(description=reset_label, layout={"width": "auto"})
-        self.button.on_click(lambda _: reset())
+        self.button.add_class("exhausted-reset").on_click(lambda _: reset())
         self.status, self.picture = ui.HTML(), ui.HTML()
         self._rows: list[ui.Box] = []
+        self._ever_shown: set[Control] = set()
         style = ui.HTML(_STYLE.replace("NAME", self._name), layout={"display": "none"})
-        self._footer = ui.HBox([self.button, self.status]), self.picture, style
+        unheard = ui.HTML('<span role="status">Working…</span>').add_class("exhausted-unheard")
+        self._footer = ui.HBox([self.button, unheard, self.status]), self.picture, style
         self.widget = ui.VBox().add_class("exhausted-panel")
 
     @staticmethod
@@ -67,7 +76,13 @@ class Panel:
         for box, row in zip(self._rows, rows, strict=True):
             box.children = tuple(row.values())
             self.controls.update(row)
+            self._ever_shown.update(c for c in row.values() if isinstance(c, Control))
         self.widget.children = (*self._rows, *self._footer)
+
+    def clear_notes(self) -> None:
+        """Take away every note on a refused value, also from controls that are out of sight."""
+        for control in self._ever_shown:
+            control.put(control.value)
 
     @contextmanager
     def working(self) -> Iterator[None]:

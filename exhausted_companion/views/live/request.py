@@ -1,34 +1,23 @@
 """The request that the kernel is answering: who sent it, from which cell, and on which thread.
 
-It loads neither matplotlib nor, until it is asked, IPython.
+It loads neither matplotlib nor IPython.
 """
 
-import threading
 from collections.abc import Callable
 from typing import Any
 
-
-def _kernel() -> Any:
-    from IPython import get_ipython
-
-    return getattr(get_ipython(), "kernel", None)
+from exhausted_companion.views.threads import main_loop, shell
 
 
 def _request(part: str) -> dict[str, Any]:
     """That part of the message. It is empty where there is no kernel."""
-    return kernel.get_parent().get(part, {}) if (kernel := _kernel()) else {}
+    kernel = getattr(shell(), "kernel", None)
+    return kernel.get_parent().get(part, {}) if kernel else {}
 
 
 def on_main_thread(task: Callable[[], None]) -> None:
-    """Run `task` where the cells run: at once from a cell, and else when no cell is running.
-
-    ipykernel 7 answers a widget on another thread, which shares `rcParams` and the warning filters
-    with the running cell. A desktop event loop, as under `%matplotlib qt`, keeps the idle main
-    thread to itself, so there the task cannot be handed over.
-    """
-    kernel = _kernel()
-    loop = None if getattr(kernel, "eventloop", None) else getattr(kernel, "io_loop", None)
-    if loop and threading.current_thread() is not threading.main_thread():
+    """Run `task` where the cells run: at once from a cell, and else when no cell is running."""
+    if loop := main_loop():
         loop.add_callback(task)
     else:
         task()

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+_MOST_NOTCHES = 100_000  # with a finer step than that, a drag takes several at a time
+
 
 class Slider(NamedTuple):
     label: str
@@ -21,9 +23,12 @@ class Slider(NamedTuple):
 def notches(slider: Slider) -> list[float]:
     """The values that a drag can give. Both ends and the start are among them, exactly."""
     low, high, start = slider.low, slider.high, slider.value
-    if slider.step:
+    if low == high:
+        inner = []
+    elif slider.step:
+        step = slider.step * ceil((high - low) / slider.step / _MOST_NOTCHES)
         # Steps of 0.1 add up to 0.30000000000000004.
-        inner = np.arange(low, high - slider.step / 2, slider.step)[1:].round(9).tolist()
+        inner = np.arange(low, high - step / 2, step)[1:].round(9).tolist()
     else:
         grid = (np.geomspace if slider.scale == "log" else np.linspace)(low, high, 101)
         gaps = zip(grid[1:-1].tolist(), np.diff(grid).tolist(), strict=False)
