@@ -1,5 +1,7 @@
 """How `check` judges a reader's answer, and what it tells the reader."""
 
+import io
+import pdb
 import sys
 import threading
 import time
@@ -12,6 +14,7 @@ import pytest
 import sympy as sp
 
 from exhausted_companion.views.text.exercises import check
+from shared_kernel import started
 
 SQUARES = [((2,), 4), ((3,), 9)]
 
@@ -24,9 +27,9 @@ def verdict(got, expected, **tolerance):
     ("answer", "words"),
     [
         (lambda x: ..., "Your turn"),
-        (lambda x: None, "Your turn"),
-        (lambda x: print(x * x), "prints, but returns nothing"),
-        (lambda x: 4 if x == 2 else None, "in case 2, <lambda>(3) gives None"),
+        (lambda x: None, "Not yet: in case 1, <lambda>(2) returns None"),
+        (lambda x: print(x * x), "Printing a result does not return it"),
+        (lambda x: 4 if x == 2 else None, "in case 2, <lambda>(3) returns None"),
         (lambda x: 1 / 0, "ZeroDivisionError"),
         (lambda x: sys.exit(), "SystemExit"),
         (lambda: 4, "(2) stops with TypeError"),
@@ -132,8 +135,76 @@ def test_an_error_is_traced_to_the_last_line_of_the_readers_own():
     def answer(x):
         return helper(x)
 
-    line = f"line {helper.__code__.co_firstlineno + 1}, `return np.linalg.inv([[x - x]])`"
-    assert f"stops at {line}, with LinAlgError" in repr(check(answer, SQUARES))
+    feedback, line = check(answer, SQUARES), "return np.linalg.inv([[x - x]])"
+    assert f"stops at line {helper.__code__.co_firstlineno + 1} with LinAlgError" in repr(feedback)
+    assert repr(feedback).endswith(line) and f"<code>{line}</code>" in feedback._repr_html_()
+    assert "`" not in repr(feedback) + feedback._repr_html_()
+
+
+def test_the_smallest_of_the_further_cases_that_fail_is_reported():
+    further = [((row,), sum(row)) for row in ([1, 2, 3, 4, 5], [7], [4, 5, 6], [1, 2])]
+    feedback = check(lambda row: sum(row[:2]), [(([],), 0)], more=lambda: further)
+    assert not feedback and feedback.arguments == ([4, 5, 6],)
+    assert "in every case tried (5)" in repr(check(sum, [(([],), 0)], more=lambda: further))
+
+
+def test_no_further_case_is_made_for_a_blank_answer():
+    assert "Your turn" in repr(check(lambda x: ..., SQUARES, more=lambda: 1 / 0))
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_long_cases_that_begin_alike_read_differently_and_can_be_had_in_full(kind):
+    rows = [kind([*range(n), last]) for n, last in [(12, 0), (12, 1), (500, 0), (500, 1), (600, 1)]]
+    feedbacks = [check(lambda row: -1, [((row,), 0)]) for row in rows]
+    assert len({repr(feedback) for feedback in feedbacks}) == len(rows)
+    for row, feedback in zip(rows, feedbacks, strict=True):
+        assert len(repr(feedback)) < 500 and (".arguments" in repr(feedback)) == (len(row) > 99)
+        assert list(feedback.arguments[0]) == list(row)
+
+
+def test_arguments_are_shown_exactly():
+    assert "(0.1234567891, array([0.3333333333333333]))" in repr(
+        check(lambda *_: 0, [((np.float64(0.1234567891), np.array([1 / 3])), 1)])
+    )
+
+
+@pytest.mark.parametrize(
+    ("show", "stream", "first", "left_out"),
+    [
+        (print, "out", "".join(f"{k}\n" for k in range(20)), "9,980"),
+        (lambda k: print(k, file=sys.stderr), "err", "0\n1\n", "9,980"),
+        (lambda k: sys.stdout.writelines(["a\n", "b\n"]), "out", "a\nb\n" * 10, "19,980"),
+        (lambda k: print(end=".", flush=True), "out", "." * 4000, "30"),  # 200 count as a line
+    ],
+    ids=["print", "stderr", "writelines", "one endless line"],
+)
+def test_a_flood_of_output_is_cut_and_counted(show, stream, first, left_out, capsys):
+    assert check(lambda x: [show(k) for k in range(5000)] and x * x, SQUARES)
+    shown = capsys.readouterr()
+    assert getattr(shown, stream).startswith(first) and len(shown.out + shown.err) < 4100
+    assert shown.out.endswith(f"… and {left_out} more lines of output, left out.\n")
+
+
+def test_a_stream_that_an_answer_keeps_works_afterwards(capsys):
+    kept = []
+    check(lambda x: kept.append(sys.stdout) or print("\n" * 99), SQUARES)
+    print("later", file=kept[0])
+    assert capsys.readouterr().out.endswith("later\n")
+
+
+def test_a_pause_in_pdb_is_no_endless_loop_and_its_output_is_not_cut(capsys):
+    class SlowReader(io.StringIO):
+        def readline(self):
+            time.sleep(0.3)
+            return super().readline()
+
+    def answer(x):
+        print("\n" * 99)
+        pdb.Pdb(stdin=SlowReader("p x + 40\nc\n"), stdout=sys.stdout, nosigint=True).set_trace()
+        return x * x
+
+    assert check(answer, SQUARES[:1], seconds=0.5)
+    assert "(Pdb) 42" in capsys.readouterr().out
 
 
 def test_what_an_answer_prints_is_shown_even_if_it_then_fails(capsys):
@@ -199,8 +270,8 @@ def test_an_endless_loop_is_stopped_outside_the_main_thread_too():
 
 
 def test_an_answer_that_ends_just_as_its_time_does_gets_a_verdict_and_no_later_stop():
-    for share in np.linspace(0.8, 1.2, 60):
-        feedback = check(lambda pause: time.sleep(pause) or 1, [((share / 500,), 1)], seconds=0.002)
+    for share in np.linspace(0.9, 1.1, 30):
+        feedback = check(lambda pause: time.sleep(pause) or 1, [((share / 50,), 1)], seconds=0.02)
         assert feedback or "still running" in repr(feedback)
 
 
@@ -212,3 +283,24 @@ def test_the_readers_own_interrupt_gets_through():
     with pytest.raises(KeyboardInterrupt):
         check(interrupted, SQUARES)
     assert (threading.enumerate(), sys.stdout) == before
+
+
+def ask_debugger(kernel, command, **arguments):
+    """Send what JupyterLab sends as its debugger is switched on or off."""
+    request = {"type": "request", "seq": 1, "command": command, "arguments": arguments}
+    kernel.client.control_channel.send(kernel.client.session.msg("debug_request", request))
+    assert kernel.client.get_control_msg(timeout=600)["content"]["success"]
+
+
+def test_in_a_kernel_displays_are_cut_and_the_debugger_lifts_the_time_limit():
+    pausing = "check(lambda: [time.sleep(0.01) for _ in range(20)][0] or 1, CASES, seconds=0.01)"
+    with started() as kernel:
+        kernel.run("import time\nfrom exhausted_companion import check\nCASES = [((), 1)]")
+        shown = kernel.run("check(lambda: len([display(0) for _ in range(99)]) / 99, CASES)")
+        assert shown.split().count("0") == 20 and "79 more lines" in shown and "Well done" in shown
+        assert kernel.run("display(0)") == "0"
+        ask_debugger(kernel, "initialize", adapterID="python3")
+        ask_debugger(kernel, "attach")
+        assert "Well done" in kernel.run(pausing)
+        ask_debugger(kernel, "disconnect", restart=False, terminateDebuggee=False)
+        assert "still running" in kernel.run(pausing)
