@@ -15,8 +15,8 @@ save_run, save_result, save_figure, save_table
     Write to a notebook's `output_dir`.
 say, confirm, equations, Table, Link, both_ends, printable
     Show a sentence, a checked statement, formulas or a table.
-check
-    Judge the answer to an exercise.
+check, random_cases
+    Judge the answer to an exercise; seeded cases for those of the lessons.
 drawing, BLUE, SKY, GREEN, ORANGE, RED, GREY, INK, COLOURS, DASHES, HATCHED
     Start a picture in the notebooks' style.
 who_gets_what, rate_bars, charts, diagrams, paper_figures

@@ -45,6 +45,7 @@ from .views.style import ORANGE as ORANGE
 from .views.style import RED as RED
 from .views.style import SKY as SKY
 from .views.style import drawing as drawing
+from .views.text import random_cases as random_cases
 from .views.text.exercises import check as check
 from .views.text.statements import confirm as confirm
 from .views.text.statements import equations as equations
