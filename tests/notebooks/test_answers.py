@@ -1,4 +1,4 @@
-"""A tick means a right answer: each coding exercise's own check cell, tried as students would.
+"""A tick means a right answer: each coding exercise's own check cell, tried on many answers.
 
 `answers/` has one TOML file for each notebook, under the notebook's name, and in it these tables
 for each exercise, under the name of the function that the reader fills in:
@@ -21,6 +21,8 @@ for each exercise, under the name of the function that the reader fills in:
 An answer is either the whole cell, or a list of edits (old, new, old, new, ...) to the solution
 that the notebook prints. Each old text must occur there exactly once. That solution is tried too.
 An endless answer gets a tenth of a second here, so list only those that would outlast any limit.
+To be quick, a right answer in another style gets only every fifth random case, unless ALL_CASES is
+set in the environment. A mistake gets them only if it passes the cases in the cell.
 
 An answer sees the names that a reader of the handout has after Run All. To be quick, only the
 statements that assign a name which is needed are run, in this process. So a check cell must not
@@ -28,6 +30,7 @@ depend on the side effect of another, such as `rows.append(row)`, and must end w
 """
 
 import ast
+import os
 import re
 import symtable
 import tomllib
@@ -46,6 +49,7 @@ ANSWERS = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
     for path in sorted(Path(__file__).with_name("answers").glob("*.toml"))
 }
+FEWER_CASES = {"spoon_out": 30, "best_first": 60, "estimate": 10}  # since each takes long
 
 
 def tags(cell):
@@ -123,14 +127,15 @@ def run_check(name, function, names, stand_in):
     return eval(ast.unparse(call), names | {"check": stand_in})
 
 
-def feedback_on(name, function, answer, seconds=120):
+def feedback_on(name, function, answer, seconds=120, share=slice(None)):
+    """`share` picks some of the random cases."""
     names = dict(names_after_run_all(name))
     del names[function]  # an answer under a misspelt name must not leave the blank to be judged
     run(ast.parse(source_of(name, function, answer)).body, names)
 
-    def judge(*given, **options):
+    def judge(*given, more, **options):
         # The reader's time limit would make a verdict depend on how busy this machine is.
-        return check(*given, **options | {"seconds": seconds})
+        return check(*given, more=lambda: more()[share], **options | {"seconds": seconds})
 
     return run_check(name, function, names, judge)
 
@@ -163,6 +168,27 @@ def test_every_coding_exercise_has_answers_to_try(name):
 def test_the_printed_solution_passes(name, function):
     feedback = feedback_on(name, function, printed_solution(name, function))
     assert feedback, feedback
+    assert int(re.search(r"\((\d+)\)", repr(feedback))[1]) >= FEWER_CASES.get(function, 100)
+
+
+@each_exercise
+def test_with_assert_before_it_a_check_fails_its_cell_until_the_answer_is_right(name, function):
+    """This is how docs/teaching.md makes a check count under nbgrader."""
+    cell = next(cell for cell in exercises(name)[function] if "check" in tags(cell))
+    graded = re.sub(r"(?m)^check\(", "assert check(", cell.source)
+    names = names_after_run_all(name) | {"check": lambda *given, more, **o: check(*given, **o)}
+    with pytest.raises(AssertionError):
+        exec(graded, names)
+    exec(printed_solution(name, function) + graded, names)
+
+
+@pytest.mark.parametrize("unit", [1, 60, 3600, 1e-3])
+def test_the_printed_estimate_finds_the_same_rates_in_any_unit_of_time(unit):
+    names = dict(names_after_run_all("06_conclusion"))
+    exec(printed_solution("06_conclusion", "estimate"), names)
+    (log,), rates = names["log_cases"][0]
+    found = names["estimate"]([(unit * wait, seen) for wait, seen in log])
+    assert found * unit == pytest.approx(rates, rel=1e-3)
 
 
 @each_exercise
@@ -177,13 +203,15 @@ def test_no_check_shows_a_number_that_the_solution_finds(name, function):
 
 @each_answer("right")
 def test_a_right_answer_in_another_style_passes(name, function, label, answer):
-    feedback = feedback_on(name, function, answer)
+    every = 1 if os.environ.get("ALL_CASES") else 5
+    feedback = feedback_on(name, function, answer, share=slice(None, None, every))
     assert feedback, feedback
 
 
 @each_answer("wrong")
 def test_a_mistake_is_refused_for_its_result(name, function, label, answer):
-    feedback = feedback_on(name, function, answer)
+    feedback = feedback_on(name, function, answer, share=slice(0))
+    feedback = feedback and feedback_on(name, function, answer)
     assert not feedback, feedback
     assert "where we expect" in repr(feedback), feedback
     assert "nothing but numbers" not in repr(feedback), feedback
