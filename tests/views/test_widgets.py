@@ -25,11 +25,11 @@ from PIL import Image
 import exhausted as ex
 from exhausted.released import plots
 from exhausted_companion.paper import experiments
-from exhausted_companion.paper.settings import Fig5
+from exhausted_companion.paper.settings import Fig4, Fig5
 from exhausted_companion.views import widgets
 from exhausted_companion.views.live.stage import room
 from exhausted_companion.views.still import allocation, charts, diagrams, paper_figures
-from exhausted_companion.views.style import BLUE, GREEN, SKY, drawing
+from exhausted_companion.views.style import BLUE, GREEN, ORANGE, SKY, drawing
 from exhausted_companion.views.text.captions import outcome, probability
 from live_figures import MAKERS, TEAM, shared
 from saved_outputs import same_picture
@@ -244,6 +244,41 @@ def test_a_picture_can_be_read_on_a_phone_and_spells_no_underscore(name):
     assert picture.bbox.containsx(legend.get_window_extent().x1)
     for text in picture.findobj(Text):
         assert "_" not in re.sub(r"\$.*?\$", "", text.get_text())
+
+
+CROWDED = {
+    "fig4": lambda: shared("fig4").picture(n=20),
+    "water": lambda: shared("water").picture(mu=0.1),
+    "still water": lambda: charts.water_level(
+        ex.water_fill(ex.Workers(np.geomspace(0.5, 8, 12), 1), 3)
+    ),
+    "still fig4": lambda: paper_figures.fig4(experiments.fig4(Fig4(n=20_000, q=(0.9999,)))),
+}
+
+
+@pytest.mark.parametrize("name", CROWDED)
+def test_the_workers_numbers_stand_apart(name):
+    picture = CROWDED[name]()
+    picture.render(dpi=picture.dpi)
+    for ax in picture.axes:
+        numbers = [text for text in (*ax.get_xticklabels(), *ax.texts) if text.get_text()]
+        boxes = [text.get_window_extent().padded(picture.dpi / 150) for text in numbers]
+        assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_fig4s_caption_says_of_each_kind_of_bar_whom_it_leaves_out():
+    live, values = shared("fig4"), {"q": 0.6, "C": 3}
+    crosses = {line.get_color(): line.get_xdata() for line in live.picture(**values).axes[0].lines}
+    plain, hatched = (", ".join(f"{x:.0f}" for x in crosses[colour]) for colour in (BLUE, ORANGE))
+    assert plain != hatched
+    words = rf"blue bars.* Left out: workers? {plain}\. .*hatched bars.* out workers? {hatched}\.$"
+    assert re.search(words, live.frame(**values).text)
+
+
+def test_one_workers_curves_never_all_lie_on_the_axis():
+    for lam, mu, p_s in itertools.product((0.1, 10, 20), (0.1, 0.3, 1, 10), (0, 0.11, 1)):
+        ax = shared("worker").picture(lam=lam, mu=mu, p_s=p_s).axes[0]
+        assert 1 / 3 < drawn_points(ax)[:, 1].max() < 1.001, (lam, mu, p_s)
 
 
 def test_explore_states_each_value_once():

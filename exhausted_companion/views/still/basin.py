@@ -1,6 +1,7 @@
 """(12) as water in a basin with steps, for the still picture and the live one."""
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 
 from exhausted.solvers.allocation import Allocation
@@ -54,18 +55,29 @@ class Basin:
         if len(floors) > _LABELLED:
             return
         ax.vlines(edges[1:-1], bottom, np.maximum(self.level, floors[1:]), color="white", lw=0.8)
+        inches_per_unit = ax.bbox.width / ax.figure.dpi / right
+        size = rcParams["font.size"] / 72  # in inches
+        row_height = 1.2 * size * (top - bottom) * ax.figure.dpi / ax.bbox.height
+        free_from = np.full(_LABELLED, -np.inf)  # in each row of labels, from the lowest up
         for step, worker in enumerate(self.order):
             middle = max((edges[step] + edges[step + 1]) / 2, 0.012 * right)
-            inches = (edges[step + 1] - edges[step]) / right * ax.bbox.width / ax.figure.dpi
+            inches = (edges[step + 1] - edges[step]) * inches_per_unit
             explained = self.dry[step] and inches > 0.65
             label = f"{worker + 1}: left out" if explained else str(worker + 1)
-            ax.text(middle, bottom + 0.025 * (top - bottom), label, ha="center", color=INK)
+            # On a narrow step the number would run into its neighbour's, so it goes a row higher.
+            half_width = (0.32 * len(str(worker + 1)) + 0.15) * size / inches_per_unit
+            row = np.argmax(free_from <= middle - half_width)
+            free_from[row] = middle + half_width
+            height = bottom + 0.025 * (top - bottom) + row * row_height
+            ax.text(middle, height, label, ha="center", color=INK)
             if explained and (self.cut[step] or self.floors[step] > top):
-                size = f"cut short:\n{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
+                measures = (
+                    f"cut short:\n{self.floors[step]:.3g} high,\n{self.widths[step]:.3g} wide"
+                )
                 ax.text(
                     middle,
                     top - 0.03 * (top - bottom),
-                    size,
+                    measures,
                     ha="center",
                     va="top",
                     size=small(),

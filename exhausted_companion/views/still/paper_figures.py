@@ -55,7 +55,7 @@ def fig4(experiment: Experiment) -> Picture:
             ax.plot([], [], "x", color=GREY, label="left out")
         ax.set(xlabel="worker $i$", ylabel=r"probe rate $\alpha_i$")
         ax.set_ylim(0, 1.4 * curve.alpha.max() or 1)
-        ax.locator_params("x", integer=True, nbins=12, min_n_ticks=1)
+        ax.locator_params("x", integer=True, nbins=12 if n < 1000 else 5, min_n_ticks=1)
         ax.set_xlim(0.4, n + 0.6)
         ax.legend(loc="upper left", ncols=2 if count < 3 else 1)
     return picture

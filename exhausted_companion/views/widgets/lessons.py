@@ -115,7 +115,7 @@ def one_worker() -> Live:
             left.plot(alphas, curve, look)
         left.axvline(alpha, color=GREY, ls=":", lw=1, clip_on=False)
         # Over the sliders' ranges the utility spans four decades, and could vanish in the axis.
-        left.set_ylim(0, room(0.12 if np.max(curves) > 0.005 else 0.005, curves))
+        left.set_ylim(0, room(0.12 if np.max(curves) > 0.04 else 0, curves))
         right.plot(ps, gain, color=INK)
         right.plot(ps[best], gain[best], "o", color=RED, clip_on=False)
         right.set_ylim(-room(1, -gain), room(1, gain))

@@ -65,7 +65,7 @@ def fig4() -> Live:
         left.plot([], [], "x", color=GREY, label="left out")
         bars(left, np.arange(paper.n) + 1, printed.alpha, 0.92, fc="#DDDDDD", label=_PAPER)
         left.set(xlabel="worker $i$", ylabel=r"probe rate $\alpha_i$")
-        left.locator_params("x", integer=True, nbins=21)
+        left.locator_params("x", integer=True, nbins=11, steps=[1, 2, 5, 10])
         bars(right, [0.5], [printed.utility], 2.2, fc="#DDDDDD")
         right.set(xlim=(-0.7, 1.7), xticks=[], xlabel="all workers", ylabel=UTILITY)
     stage = Stage(picture)
@@ -76,9 +76,10 @@ def fig4() -> Live:
         alpha, total = cautious.alpha, cautious.utility
         highest = listed((alpha >= (1 - 1e-9) * alpha.max()) & (alpha > 0))
         text = (
-            f"At q = {q:g}: utility {total:.4f}. Left out: {listed(alpha == 0)}. Highest rate: "
-            f"{highest}. At p_s = {p_s:g}, tasks in states 2 and 2* would add "
-            f"{max(bold.utility - total, 0):.4f}."
+            f"At q = {q:g}, tasks in state 3 only (blue bars) give utility {total:.4f}. "
+            f"Left out: {listed(alpha == 0)}. Highest rate: {highest}. "
+            f"At p_s = {p_s:g}, tasks in states 2 and 2* too (hatched bars) would add "
+            f"{max(bold.utility - total, 0):.4f}, and leave out {listed(bold.alpha == 0)}."
         )
         worker = np.arange(n) + 1
         left, right = stage.clear(
