@@ -320,7 +320,7 @@ def test_a_subscript_hides_nothing_in_papermills_cell(kernel, tmp_path):
     cells, risk = (f"{CELL}\nconstants = {{}}", READ.format("")), {"constants['risk']": 0.5}
     assert kernel.batch(cells, **risk, p_s=0.3) == "p_s is [0.3]\n"
     kernel.start_afresh(tmp_path)
-    with pytest.raises(CellError, match="unknown parameter 'Mu'. Did you mean 'mu'"):
+    with pytest.raises(CellError, match=r"unknown parameter 'Mu'\. Did you mean 'mu'"):
         kernel.batch(cells, **risk, Mu=2)
 
 
