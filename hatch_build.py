@@ -1,9 +1,11 @@
 """Lets `pip install -e .` work in a folder whose path is not ASCII, such as C:\\Users\\Zoë.
 
 Hatchling writes that path to a .pth file in UTF-8. Before 3.12.4, Python on Windows reads it in
-the system's code page, and then misses the package or fails to start.
+the system's code page, and then misses the package or fails to start. There alone, the
+path is written as a line of code, in ASCII. Python 3.15 deprecates such lines.
 """
 
+import sys
 from base64 import urlsafe_b64encode
 from hashlib import sha256
 from zipfile import ZipFile
@@ -18,7 +20,8 @@ def recorded(content):
 
 class EscapedPath(BuildHookInterface):
     def finalize(self, version, build_data, artifact_path):
-        if version != "editable" or self.root.isascii():  # editors can follow only a plain path
+        misreads = sys.platform == "win32" and sys.version_info < (3, 12, 4)
+        if version != "editable" or self.root.isascii() or not misreads:
             return
         with ZipFile(artifact_path) as wheel:
             files = {name: wheel.read(name) for name in wheel.namelist()}
