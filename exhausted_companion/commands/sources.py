@@ -7,28 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
-import nbformat
 from bs4 import BeautifulSoup
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
-from exhausted.tables import printable
+from exhausted_companion.files.notebook_file import parse_notebook
 
 
 def read_notebook(path: Path) -> NotebookNode:
     """The notebook, or a ValueError that names it."""
-    text = path.read_text("utf-8-sig", "replace")
-    # Git puts its marks between the lines of the JSON, and nbdime inside a cell.
-    if mark := re.search(r'(?m)^( *"(<span .*<b>)?)?<{7} ', text):
-        line = text.count("\n", 0, mark.start()) + 1
-        problem = f"{path} has the marks of a merge conflict in line {line}"
-        if not mark[1]:
-            raise ValueError(f"{problem}; resolve it first")
-        warnings.warn(problem, stacklevel=1)
-    try:
-        return nbformat.reads(path.read_text("utf-8-sig"), 4)
-    except Exception as error:  # nbformat fails in many ways, and names the file in none
-        raise ValueError(f"{path} is not a readable notebook: {printable(error):.200}") from None
+    return parse_notebook(str(path), path.read_bytes())
 
 
 def markdown_as_html(text: str, pasted: Mapping[str, Mapping[str, str]] | None = None) -> str:

@@ -119,7 +119,9 @@ def _workers(table: WorkersTable, decimal: str | None) -> tuple[Workers, list[st
     columns = table.columns()
     rows, cells = table.cells(columns)
     if "name" in columns and "" in (given := cells[columns["name"]]):
-        raise table.error(rows[given.index("")], columns["name"], "the cell is empty")
+        if columns["name"] not in table.completed:
+            raise table.error(rows[given.index("")], columns["name"], "the cell is empty")
+        del columns["name"]  # "Worker" above the header may have been a title
     found = _numbers(table, rows, {c: cells[i] for c, i in columns.items() if c != "name"}, decimal)
     summaries = summary_rows([found[column] for column in _RULES if column in found])
     durations = "; ".join(_invert_durations(table, found))

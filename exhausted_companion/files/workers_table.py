@@ -1,7 +1,7 @@
 """The table in a workers file: its header, and the cells below it, column by column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
@@ -26,7 +26,8 @@ def _complete(header: list[Any], above: list[Any], first: list[Any]) -> None:
         column = read_heading(both)[0]
         # Other words above the first column are likely a title.
         belongs = column not in named_columns(header) if column else index and _blank([lower])
-        if belongs and not _blank([value]):
+        fits = re.search(r"\d", str(value)) if column == "p_s" else not _blank([value])
+        if belongs and fits:
             header[index] = both
 
 
@@ -40,6 +41,7 @@ class WorkersTable:
     body: Rows
     delimiter: str | None
     look: Look
+    completed: Collection[int] = ()  # the columns whose headings start in a row above
 
     @classmethod
     def find(cls, rows: Rows, delimiter: str | None, look: Look) -> "WorkersTable | None":
@@ -47,9 +49,11 @@ class WorkersTable:
         for row, cells in islice(rows, TITLE_ROWS):
             if is_header(cells):
                 below, first = next((r for r in rows if not _blank(r[1])), (0, []))
+                header, body = list(cells), chain([(below, first)], rows)
                 for _, above in reversed(titles[-2:]):
-                    _complete(cells, above, first)
-                return cls(titles, row, cells, chain([(below, first)], rows), delimiter, look)
+                    _complete(header, above, first)
+                completed = [index for index, cell in enumerate(cells) if header[index] != cell]
+                return cls(titles, row, header, body, delimiter, look, completed)
             titles.append((row, cells))
         return None
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from exhausted.model.labels import rate_among, refuse_what_numpy_drops, units_of
 from exhausted.model.workers import Workers, number
 from exhausted.solvers.allocation import tolerance
 from exhausted.solvers.certified.solver import spare_budget
@@ -41,12 +43,21 @@ class Run:
 
 
 def _parsed(name: str, value: Any) -> Any:
-    try:
+    """A user's own parameter stays as it is, unless it is plain numbers."""
+    if OURS.fullmatch(name):
         return parse(name, value)
-    except ValueError:
-        if OURS.fullmatch(name):
-            raise
-        return value  # a user's own parameter need not be a number
+    with suppress(ValueError):
+        if not units_of(name, value):
+            return parse(name, value)
+    return value
+
+
+def _check_units(values: Mapping[str, Any]) -> None:
+    """Parsing drops units, so those of the rates are compared first."""
+    rates = {name: values[name] for name in ("lam", "mu", "C", "min_rate") if name in values}
+    if unit := rate_among({unit for name in rates for unit in units_of(name, rates[name])}):
+        for name, value in rates.items():
+            refuse_what_numpy_drops(name, value, unit)
 
 
 def _numbers_as_paths(values: Mapping[str, Any]) -> list[str]:
@@ -128,6 +139,7 @@ def check(
 ) -> Run:
     """Parse and check a notebook's parameters. `given` names those passed to a batch run."""
     check_names(given, values)
+    _check_units(values)
     parsed = {name: _parsed(name, value) for name, value in values.items()}
     notes = _numbers_as_paths(values)
     if "C" in parsed:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exhausted.model.labels import refuse_what_numpy_drops
+from exhausted.model.labels import rate_among, refuse_what_numpy_drops, units_of
 from exhausted_companion.files.numerals import python_number, typed_number
 from exhausted_companion.files.paths import with_home
 
@@ -62,7 +62,8 @@ def parse(name: str, value: Any) -> Any:
     """
     if name in PATHS:
         return _path(name, value)
-    refuse_what_numpy_drops(name, value)
+    is_rate = rate_among(units_of(name, value)) and not name.endswith(("p_s", "rho"))
+    refuse_what_numpy_drops(name, value, None if is_rate else "")
     if isinstance(value, str):
         value = _split(name, value)
     if isinstance(value, list | tuple | range) or np.ndim(value):

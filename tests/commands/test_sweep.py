@@ -264,9 +264,10 @@ def test_what_papermill_injected_holds_where_the_grid_is_silent(study):
     assert planned("grid: {mu: [2]}") == {"mu": 2, "lam": [4, 5], "C": 7}
     assert planned("grid: {workers_file: [w.csv]}") == {"workers_file": "w.csv", "C": 7}
     inject(study.notebook, workers_file="w.csv")
-    with pytest.raises(
-        ValueError, match=r"workers_file that papermill put in .* mu is given twice"
-    ):
+    with pytest.warns(UserWarning, match="workers_file that papermill put .* mu is given twice"):
+        assert planned("grid: {mu: [2]}") == {"mu": 2}
+    inject(study.notebook, workers_file="gone.csv")
+    with pytest.raises(ValueError, match=r"workers_file that papermill put .* cannot read gone"):
         planned("grid: {mu: [2]}")
     inject(study.notebook, C=float("inf"))
     with pytest.warns(UserWarning, match="the injected C is no plain value"):

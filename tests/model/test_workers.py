@@ -144,6 +144,13 @@ def test_a_unit_beside_plain_rates_is_named_as_it_is_dropped():
         assert ex.solve(PLAIN, Measure(1)).utility == ex.solve(PLAIN, 1).utility
 
 
+def test_a_unit_that_we_do_not_know_is_named_as_it_is_dropped():
+    with pytest.warns(UserWarning, match="mu carries the unit 1/shift, .* taken to mean 1 / h"):
+        assert ex.Workers(hourly([2, 3]), with_unit(1, "1/shift"), 0.5) == PLAIN
+    with pytest.warns(UserWarning, match="p_s carries the unit share, .* mean plain numbers"):
+        assert ex.Workers([2, 3], 1, with_unit(0.5, "share")) == PLAIN
+
+
 class Series:
     """As in pandas: values with an index, whose labels are attributes too."""
 

@@ -115,6 +115,10 @@ class Hourly(np.ndarray):
     units = "1/h"
 
 
+class Daily(np.ndarray):
+    units = "per day"
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -131,8 +135,11 @@ class Hourly(np.ndarray):
         ({"lam": np.ma.array([2, 3], mask=[0, 1])}, "lam has masked values"),
         ({"lam": str(np.ma.array([2, 3], mask=[0, 1]))}, "lam: cannot read .*--"),
         ({"lam": repr(np.ma.array([2, 3], mask=[0, 1]))}, "lam: cannot read"),
-        ({"lam": np.ones(2).view(Hourly)}, "lam carries the unit 1/h"),
-        ({"C": np.ones(()).view(Hourly)}, "C carries the unit 1/h"),
+        ({"p_s": np.ones(2).view(Hourly)}, "p_s carries the unit 1 / h"),
+        (
+            {"lam": np.ones(2).view(Hourly), "C": np.ones(()).view(Daily)},
+            "lam carries the unit 1 / h",
+        ),
         ({"lam": "[2. 3.] 1 / h"}, "lam: cannot read"),
         ({"p_s": "0,1"}, "ambiguous"),
         ({"lam": [[1, 2]]}, "lam: cannot read"),
@@ -181,8 +188,9 @@ def test_a_missing_name_is_named():
 def test_a_users_own_parameter_need_not_be_a_number():
     own = {"title": "week 1", "pairs": [[1, 2]], "fig4": None, "quick": True}
     own |= {"rewards": {"fresh": "1/3", 2: 1}, "chances": None, "constants": {"k": [0.5]}}
+    own |= {"pace": np.ones(()).view(Hourly)}
     run = check(DEFAULTS | own | {"seed": "1e3"}, own)
-    assert run.values.items() >= own.items() and run.seed == 1000
+    assert run.values.items() >= own.items() and run.seed == 1000 and run.pace.units
     assert check({"chances": [0, 1]}).chances == check({"chances": "[0,1]"}).chances == (0, 1)
 
 

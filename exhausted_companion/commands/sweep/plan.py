@@ -82,6 +82,10 @@ def _still_injected(name: str, injected: dict[str, Any], given: Collection[str])
     return kept
 
 
+def _none_can_start(points: list[Point]) -> bool:
+    return all(point.error for point in points)
+
+
 def plan(notebook: str, grid: Path) -> Plan:
     """Raises a ValueError for a mistake that concerns every run; marks one that concerns some."""
     path = _locate(notebook)
@@ -131,7 +135,13 @@ def plan(notebook: str, grid: Path) -> Plan:
         return Point(given, digest(inputs, identity), inputs, file, notes=notes)
 
     points = [point(given | kept) for given in combinations]
-    if all(point.error for point in points):
+    if kept and _none_can_start(points) and not point(kept).error:  # they clash with the grid
+        without = list(map(point, combinations))
+        if not _none_can_start(without):
+            clash = f"the grid clashes with the {', '.join(kept)} that papermill put in {path.name}"
+            warnings.warn(f"{clash}, so the defaults are used: {points[0].error}", stacklevel=2)
+            points = without
+    if _none_can_start(points):
         also = f", with the {', '.join(kept)} that papermill put in {source.name}" if kept else ""
         raise ValueError(f"{grid}{also}: no run can start: {points[0].error}")
     return Plan(source, code, "output_dir" in defaults, points)

@@ -6,18 +6,17 @@ import json
 import re
 from typing import Any
 
+from exhausted_companion.files.notebook_file import parse_notebook
+
 Cells = list[tuple[str, list[str], str]]
 
 
 def read_cells(name: str, data: bytes) -> Cells:
     """Each cell's type, tags and source: all of a notebook that a run depends on."""
-    try:
-        return [
-            (cell["cell_type"], cell["metadata"].get("tags", []), "".join(cell["source"]))
-            for cell in json.loads(data)["cells"]
-        ]
-    except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{name} is not a Jupyter notebook") from None
+    return [
+        (cell.get("cell_type"), cell.metadata.get("tags", []), cell.get("source", ""))
+        for cell in parse_notebook(name, data).cells
+    ]
 
 
 def _parse(source: str) -> ast.Module:
