@@ -18,22 +18,25 @@ _CALL = "read_parameters("
 
 
 class _Guard:
-    """Sees each cell twice, through IPython's hooks for extensions: before it runs, and after."""
+    """Follows the cells through the hooks that IPython offers to extensions."""
 
     def __init__(self, shell: Any) -> None:
         self.shell = shell
         self.reading = False  # whether the running cell has called read_parameters
         self.results: set[str] = set()  # set by such a cell, or by one that uses another of these
         self.succeeded: dict[str, bool] = {}  # for each cell, at its latest run
+        shell.events.register("pre_run_cell", self.before_cell)
         shell.events.register("post_run_cell", self.after_cell)
 
+    def before_cell(self, _: Any) -> None:
+        self.reading = False  # a widget's callback may have called it
+
     def after_cell(self, outcome: Any) -> None:
-        if outcome is None or not outcome.info.store_history:  # a front end's own request
+        if outcome is None or outcome.execution_count is None:  # empty, or a front end's own
             return
         cell = kernel.history()[-1]
         # A cell can fail before it gets to its call.
         reads = self.reading or (not outcome.success and _CALL in cell)
-        self.reading = False
         if reads or self.results & cells.uses(cell):
             self.results.update(cells.sets(cell))
         elif outcome.success:

@@ -19,7 +19,6 @@ from papermill.translators import PythonTranslator
 from PIL import Image
 
 import exhausted as ex
-import shared_kernel
 from exhausted_companion.commands.cli import main
 from exhausted_companion.commands.notebooks import FOLDER, shipped
 from exhausted_companion.commands.sweep.plan import plan
@@ -30,12 +29,6 @@ from study import write_notebook
 
 DEFAULTS = {"lam": [2, 3], "mu": 1, "C": 1, "p_s": 0.7, "workers_file": None, "output_dir": None}
 WORKBENCH = FOLDER / "workbench.ipynb"
-
-
-@pytest.fixture(scope="module")
-def running_kernel():
-    with shared_kernel.started() as kernel:
-        yield kernel
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import re
 
 import pytest
 
-import shared_kernel
 from shared_kernel import CellError, own_cells
 
 PARAMETERS = "C = 1\nconstants = {'risk': 0.2}\noutput_dir = None"
@@ -12,12 +11,6 @@ READ = """from exhausted_companion import read_parameters
 run = read_parameters(C=C, constants=constants, output_dir=output_dir)
 model = run.C * constants['risk']"""
 LATER = ["best = 2 * model", "def told():\n    return best", "print(best)", "print(told())"]
-
-
-@pytest.fixture(scope="module")
-def running_kernel():
-    with shared_kernel.started() as kernel:
-        yield kernel
 
 
 @pytest.fixture
@@ -54,7 +47,7 @@ def did_not_run(outcome):
 )
 def test_any_failure_holds_back_what_came_from_the_run_before(cells, kernel):
     assert kernel.run(PARAMETERS, READ, *LATER, "kept = best").split() == ["0.4", "0.4"]
-    *_, reading = run_past_errors(kernel, *cells)
+    *_, reading = run_past_errors(kernel, cells[0], "", cells[1])
     assert isinstance(reading, CellError) and not did_not_run(reading)
     assert all(map(did_not_run, run_past_errors(kernel, *LATER, "%time print(best)")))
 
