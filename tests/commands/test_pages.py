@@ -129,8 +129,7 @@ def _assert_shows(figure, frame):
     expect(figure.locator("[role=status]")).to_have_text(frame.text)
     expect(picture).to_have_attribute("alt", frame.alt)
     shown = _file(picture.evaluate("image => image.decode().then(() => image.currentSrc)"))
-    # The palette shifts a colour a little. A line that had moved would differ by 100 or more.
-    assert np.abs(_pixels(shown.read_bytes()) - _pixels(frame.png)).max() < 50
+    assert np.array_equal(_pixels(shown.read_bytes()), _pixels(frame.png))
 
 
 def _assert_follows_the_keyboard(page, figure, live):
@@ -168,12 +167,27 @@ def _assert_prints_the_questions_and_the_opened_solution(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 640
 
 
+def _assert_formulas_can_be_read(page):
+    """None has shrunk much, and each can be seen whole or scrolled to both of its ends."""
+    faults = page.evaluate("""() => [...document.querySelectorAll("mjx-container > svg[width$=ex]")]
+        .filter(svg => svg.checkVisibility()).flatMap(svg => {
+            const frame = svg.parentElement, edges = () => svg.getBoundingClientRect();
+            const [scale, left] = [edges().width / svg.width.baseVal.value, edges().left];
+            frame.scrollLeft = 1e6;
+            const hidden = left < 0 || edges().right > innerWidth && !svg.closest("table");
+            frame.scrollLeft = 0;
+            return scale < 0.84 || hidden ? [[frame.textContent, scale, hidden]] : [];
+        })""")
+    assert faults == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
 @each_notebook
 def test_a_shipped_page_works_offline_on_a_phone(visit, site, notebook):
     page = visit(site / f"{notebook.stem}.html")
     assert page.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count() == 0
     assert page.locator("details[open]").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    _assert_formulas_can_be_read(page)
     assert page.locator("nav").bounding_box()["height"] < PHONE["height"] / 10
     page.screenshot(path=SCREENSHOTS / f"phone-{notebook.stem}.png")
     images = page.evaluate("[...document.images].map(i => [i.alt.length, i.naturalWidth])")
@@ -213,6 +227,31 @@ def test_every_link_of_the_shipped_pages_leads_somewhere(site, pages):
             if not link.scheme:
                 assert (site / (link.path or name)).is_file(), (name, link)
                 assert not link.fragment or ids[link.path or name].count(link.fragment) == 1, link
+
+
+def test_the_shipped_links_to_the_next_page_lead_through_the_lessons_to_both_tools(pages):
+    route = ["01_introduction.html"]
+    while onward := pages[route[-1]].select('.neighbours a:-soup-contains("→")'):
+        assert onward[-1]["href"] not in route
+        route.append(onward[-1]["href"])
+    assert set(route) >= pages.keys() - {"index.html", "appendix_certified_optimum.html"}
+    assert all(page.select(".neighbours a") for page in pages.values())
+
+
+def test_wide_formulas_scroll_and_a_link_lands_on_its_theorem_below_them(
+    build_from, visit, tmp_path
+):
+    wide = "+".join(["x^2"] * 30)
+    formulas = [f"$${wide}$$", f"So ${wide}$.", f"> $${wide}$$", r"$$\frac{\frac12}{\frac34}$$"] * 4
+    build_from(["[Theorem 1](2.ipynb)"], [*formulas, "> **Theorem 1.** So.", *formulas])
+    with (tmp_path / "out/style.css").open("a") as style:
+        style.write("* { overflow-anchor: none }")  # as in a browser that does not hold its place
+    page = visit(tmp_path / "out/1.html")
+    page.get_by_role("link", name="Theorem 1").click()
+    page.wait_for_url("**/2.html#theorem-1")
+    page.evaluate("MathJax.startup.promise")
+    assert 0 <= page.get_by_text("Theorem 1.").bounding_box()["y"] < 40
+    _assert_formulas_can_be_read(page)
 
 
 def test_a_reader_opens_the_contents_follows_a_link_and_saves_the_notebook(
@@ -311,18 +350,26 @@ def test_mentions_lead_to_what_they_name(build_from):
         "[a cell](1.ipynb#cell-id=My_cell)": ["1.html#cell-id-my-cell"],
         "[there](1.ipynb#Balance:-equations-(1)-to-(5))": ["1.html#balance-equations-1-to-5"],
         "Theorem 1, Fig. 5, and Theorem 1 again": ["1.html#theorem-1", "1.html#fig-5-risk"],
+        "[Theorem 1](1.ipynb), [it, Theorem 1](1.ipynb#Exercises)": ["1.html#theorem-1"] * 2,
+        "[Fig. 5](1.ipynb), [(6)](1.ipynb)": ["1.html#fig-5-risk", "1.html#equation-6"],
+        "[Theorem 2](1.ipynb), not Theorem 2": ["1.html#theorem-2", "#theorem-2"],
+        "[Theorem 1's check](1.ipynb#cell-id=My_cell)": ["1.html#cell-id-my-cell"],
+        "[the method](1.ipynb#The_Method)": ["1.html#the-method"],
         "By (3) and (6).": ["1.html#balance-equations-1-to-5", "1.html#equation-6"],
         "In *Your system*, as in arXiv:2504.01186.": ["#your-system", PAPER],
         "Not exercise 7, notebook 9, f(3), $2 (3)$ or `Fig. 5`.": [],
     }
     first = ["## Balance: equations (1) to (5)", r"$$U \quad \text{(6)}$$", "> **Theorem 1.** So."]
     first.append(v4.new_markdown_cell("Decided here.", id="My_cell"))
+    first.append('<a id="The_Method"></a>Pour.')
+    exercises.append("**Theorem 2.** On both pages.")
     before, page = build_from(
         [*first, "## Fig. 5: risk", *exercises], [*mentions, "## Your system", *exercises]
     )
     found = [[link["href"] for link in cell.select("a")] for cell in page.select(".prose")]
     assert dict(zip(mentions, found[1:], strict=False)) == mentions
     assert before.find(id="cell-id-my-cell").text.strip() == "Decided here."
+    assert before.find(id="the-method").parent.text == "Pour."
 
 
 def test_a_workers_name_stays_text(build_from, visit, tmp_path):

@@ -1,6 +1,8 @@
 // MathJax's settings.
 "use strict";
 
+const LONG = 30; // in ex: about a line on a small phone
+
 // A browser may break the line after a formula, which would leave its full stop on the next.
 function keepPunctuation() {
   for (const formula of document.querySelectorAll("mjx-container:not([display])")) {
@@ -15,9 +17,31 @@ function keepPunctuation() {
   }
 }
 
+// style.css lets a formula shrink only so far from its full width, and then scroll. One that stands
+// in a line of text needs a box of its own for that, which only a long one is worth.
+function noteWidths() {
+  for (const formula of document.querySelectorAll("mjx-container > svg[width$=ex]")) {
+    const width = formula.getAttribute("width"), box = formula.parentElement;
+    formula.style.setProperty("--full-width", width);
+    if (box.hasAttribute("display") || parseFloat(width) < LONG) continue;
+    box.classList.add("long");
+    box.style.setProperty("--depth", formula.style.verticalAlign); // below the line of text
+  }
+}
+
+// Setting the formulas moves all that follows them, and not every browser follows a link's target.
+async function setFormulas() {
+  const target = document.querySelector(":target");
+  const wasInView = target && Math.abs(target.getBoundingClientRect().top) < innerHeight;
+  await MathJax.startup.defaultPageReady();
+  keepPunctuation();
+  noteWidths();
+  if (wasInView) target.scrollIntoView();
+}
+
 window.MathJax = {
   tex: { inlineMath: [["$", "$"]] },
   svg: { fontCache: "global" },
   options: { enableMenu: false }, // its extras load from the network
-  startup: { pageReady: () => MathJax.startup.defaultPageReady().then(keepPunctuation) },
+  startup: { pageReady: setFormulas },
 };

@@ -26,7 +26,6 @@ from exhausted_companion.views.live.outputs import Frame
 from exhausted_companion.views.live.sliders import Slider
 from exhausted_companion.views.widgets import rebuild
 
-_COLOURS = 64  # with WebP, a fifth of the bytes of the live figure's PNG
 _MOST_PROCESSES = 8  # each has to build every figure once
 
 
@@ -36,10 +35,10 @@ def _live(description: str) -> Live:
 
 
 def _draw(description: str, values: dict[str, float]) -> tuple[Frame, bytes]:
-    """A frame, and its picture as WebP."""
+    """A frame, and its picture as WebP. A small palette would change the meaning of its colours."""
     frame, webp = _live(description).frame(**values), io.BytesIO()
-    picture = Image.open(io.BytesIO(frame.png)).convert("RGB")
-    picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(webp, "webp", lossless=True)
+    # More effort than this doubles the time and saves nothing.
+    Image.open(io.BytesIO(frame.png)).save(webp, "webp", lossless=True, method=2, quality=30)
     return frame, webp.getvalue()
 
 

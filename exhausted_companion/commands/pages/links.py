@@ -39,7 +39,12 @@ def _in_text(page: BeautifulSoup, *names: str) -> list[Tag]:
 
 
 def _anchor_headings(page: BeautifulSoup) -> None:
+    """Spell the headings' ids, and those of a notebook's own anchors, as the links will."""
     taken = set()
+    for anchor in _in_text(page, "a", "span"):
+        if own := anchor.get("id") or anchor.get("name"):
+            anchor["id"] = slug(str(own))
+            taken.add(anchor["id"])
     for heading in _in_text(page, "h1", "h2", "h3", "h4"):
         name = slug(heading.text)
         while name in taken:
@@ -88,8 +93,7 @@ class _Site:
             return None
         if mention["paper"]:
             return PAPER
-        kind = slug(mention["kind"] or "equation")
-        number = int(mention["number"] or mention["equation"])
+        kind, number = _named(mention)
         if kind == "notebook":
             return self.names.get(number)
         # Each notebook counts its exercises from 1. All else is numbered once for all of them.
@@ -98,6 +102,24 @@ class _Site:
             if anchor := self.anchors[name].get(f"{kind}-{number}"):
                 return f"#{anchor}" if name == self.names[here] else f"{name}#{anchor}"
         return None
+
+    def sharpened(self, link: str, mention: re.Match[str], here: int) -> str:
+        """A notebook's own link, led to the very thing that its words name, if its page has it.
+
+        A notebook can link only to a heading or a cell. An exercise or a theorem stands below the
+        heading, so the page does better. All else that the author aimed at is kept.
+        """
+        page, _, aim = link.partition("#")
+        kind, number = _named(mention)
+        if aim and (aim.startswith("cell-id-") or kind not in ("exercise", "theorem")):
+            return link
+        anchor = self.anchors.get(page or self.names[here], {}).get(f"{kind}-{number}")
+        return f"{page}#{anchor}" if anchor else link
+
+
+def _named(mention: re.Match[str]) -> tuple[str, int]:
+    """The kind and the number of what is mentioned."""
+    return slug(mention["kind"] or "equation"), int(mention["number"] or mention["equation"])
 
 
 def _owner(here: int, before: str, after: str) -> int:
@@ -111,7 +133,7 @@ def _point_at_pages(page: BeautifulSoup) -> None:
     """Turn the notebooks' own links to notebooks and headings into links to pages."""
     for link in _in_text(page, "a"):
         address = urlsplit(str(link.get("href", "")))
-        if not address.scheme:
+        if link.has_attr("href") and not address.scheme:
             fragment = f"#{slug(unquote(address.fragment))}" if address.fragment else ""
             link["href"] = re.sub(r"\.ipynb$", ".html", address.path) + fragment
 
@@ -119,8 +141,23 @@ def _point_at_pages(page: BeautifulSoup) -> None:
 def _mark_neighbours(page: BeautifulSoup) -> None:
     """Mark the lines of links to the last and the next page, which are not printed."""
     for line in _in_text(page, "p"):
-        if line.a and not "".join(line.find_all(string=True, recursive=False)).strip(" ·\n"):
+        if line.find("a", href=True) and not "".join(
+            line.find_all(string=True, recursive=False)
+        ).strip(" ·\n"):
             line["class"] = "neighbours"
+
+
+def _add_neighbours(page: BeautifulSoup, titles: Mapping[str, str], here: int) -> None:
+    """End a page whose notebook has no such line with links to its neighbours in the contents."""
+    if page.find(class_="neighbours") or not page.main:
+        return
+    line = page.new_tag("p", attrs={"class": "neighbours"})
+    for number, (name, title) in enumerate(titles.items(), 1):
+        if abs(number - here) == 1:
+            link = page.new_tag("a", href=name)
+            link.string = f"← {title}" if number < here else f"{title} →"
+            line.extend([" · ", link] if line.a else [link])
+    page.main.append(line)
 
 
 def _link_mentions(page: BeautifulSoup, block: Tag, heading: Tag, site: _Site, here: int) -> None:
@@ -137,15 +174,12 @@ def _link_mentions(page: BeautifulSoup, block: Tag, heading: Tag, site: _Site, h
         for mention in _MENTION.finditer(text):
             before, after = whole[: start + mention.start()], whole[start + mention.end() :]
             address = site.address(mention, here, before, after)
-            if not address or address in linked:
+            if (own := text.find_parent("a", href=True)) and address not in (None, PAPER):
+                own["href"] = site.sharpened(str(own["href"]), mention, here)
+                linked.add(str(own["href"]))
+            if own or not address or address in linked:
                 continue
             linked.add(address)
-            if link := text.find_parent("a"):
-                # A notebook can link only to a heading. The page can lead to the exercise itself.
-                same_page = urlsplit(address).path == urlsplit(str(link.get("href"))).path
-                if same_page and (mention["kind"] or "").lower() == "exercise":
-                    link["href"] = address
-                continue
             link = page.new_tag("a", attrs={"href": address, "class": "mention"})
             link.string = mention[0]
             pieces += [text[done : mention.start()], link]
@@ -172,9 +206,11 @@ def _link_sections(page: BeautifulSoup) -> None:
 def add_links(pages: Mapping[str, BeautifulSoup]) -> None:
     """Link the pages, given by file name in the notebooks' order, to each other and the paper."""
     site = _Site(pages)
+    titles = {name: (page.h1.text if page.h1 else name) for name, page in pages.items()}
     for here, page in enumerate(pages.values(), 1):
         _point_at_pages(page)
         _mark_neighbours(page)
+        _add_neighbours(page, titles, here)
         heading: Tag = page
         for element in _in_text(page, "h1", "h2", *_BLOCKS):
             if element.name in _BLOCKS:
