@@ -8,17 +8,30 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 
-def _statements(cell: str) -> list[ast.stmt]:
+def _parse(cell: str) -> ast.Module | None:
     with suppress(SyntaxError), warnings.catch_warnings(action="ignore"):  # IPython has shown them
-        return ast.parse(cell).body
-    return []
+        return ast.parse(cell)
+    return None
+
+
+class _AsGenerators(ast.NodeTransformer):
+    """From Python 3.12 on, symtable takes a comprehension's own variables for the cell's."""
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node, ast.DictComp):
+            return ast.GeneratorExp(ast.Tuple([node.key, node.value], ast.Load()), node.generators)
+        if isinstance(node, ast.ListComp | ast.SetComp):
+            return ast.GeneratorExp(node.elt, node.generators)
+        return node
 
 
 def _scopes(cell: str) -> Iterator[symtable.SymbolTable]:
     """The cell's top level, and then each function, class and comprehension in it."""
     left = []
-    with suppress(SyntaxError), warnings.catch_warnings(action="ignore"):
-        left.append(symtable.symtable(cell, "cell", "exec"))
+    with suppress(SyntaxError, RecursionError):
+        if tree := _parse(cell):
+            left.append(symtable.symtable(ast.unparse(_AsGenerators().visit(tree)), "cell", "exec"))
     while left:
         yield (scope := left.pop())
         left += scope.get_children()
@@ -39,5 +52,5 @@ def uses(cell: str) -> set[str]:
 
 
 def only_assigns(cell: str) -> bool:
-    statements = _statements(cell)
+    statements = tree.body if (tree := _parse(cell)) else []
     return bool(statements) and all(isinstance(one, ast.Assign) for one in statements)
