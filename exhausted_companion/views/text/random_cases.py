@@ -128,7 +128,8 @@ def best_first(rng: Random) -> Case | None:
 
     No half has a higher bound than its whole, so the cuts go down that list from the top.
     """
-    lam, p_s, budget = _between(rng, 0.5, 12), _chance(rng, 0.6), _between(rng, 0.1, 40)
+    lam, budget = _between(rng, 0.5, 12), _between(rng, 0.5, 60)
+    p_s = _chance(rng, 1.2 / (lam + 2))  # mostly so low that the utility has a peak to find
     rho, most_cuts = _between(rng, 0.0001, 0.5), int(_between(rng, 1, 45)) - 1
     problem = alpha_problem(Workers(lam, 1, p_s), budget, p=1)
     widths = np.repeat(0.5 ** np.arange(11), 2 ** np.arange(11))  # as shares of the budget
