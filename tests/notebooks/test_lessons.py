@@ -1,13 +1,12 @@
 """What every saved notebook offers its reader."""
 
 import re
-from urllib.parse import unquote
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
-from exhausted_companion.commands.notebooks import lessons, shipped
+from exhausted_companion.commands.notebooks import FOLDER, lessons, shipped
 from exhausted_companion.views.text.statements import confirm
 
 COURSE = [path for path in shipped() if path.stem not in ("workbench", "own_model")]
@@ -72,6 +71,39 @@ def test_every_verdict_links_to_a_cell_that_shows_a_result():
     assert len(rows) > 30 and all(row.a["href"] in showing for row in rows)
 
 
+@pytest.mark.parametrize(
+    ("claim", "shown"),
+    [
+        ("the Lagrangian's derivative", [r"\partial\mathcal{L}", "derivative of the Lagrangian"]),
+        ("remove-and-repeat finds the optimum", ["remove-and-repeat", "general optimiser"]),
+    ],
+)
+def test_the_cell_of_a_verdict_shows_what_its_row_says(claim, shown):
+    (cell,) = (c for c in nbformat.read(lessons()[4], 4).cells if "claims_table(" in c.source)
+    rows = BeautifulSoup(cell.outputs[0].data["text/html"], "html.parser").select("tr")
+    (row,) = (row for row in rows if claim in row.text)
+    name, cell_id = row.a["href"].split("#cell-id=")
+    (evidence,) = (c for c in nbformat.read(FOLDER / name, 4).cells if c.id == cell_id)
+    text = " ".join(form for output in evidence.outputs for form in output.data.values())
+    assert all(words in text for words in shown + re.findall(r"\d\.\d{6}", row.text))
+
+
+def test_the_first_and_the_last_lesson_lead_to_the_other_notebooks():
+    first, last = (nbformat.read(lessons()[k], 4) for k in (0, -1))
+    in_map = re.findall(r"^\| \[.*?\]\((.*?)\)", markdown(first), re.M)
+    assert in_map == [path.name for path in shipped()[1:]]
+    for cell in last.cells[0], last.cells[-1]:
+        assert re.findall(r"→\]\((.*?)\)", cell.source) == ["workbench.ipynb", "own_model.ipynb"]
+
+
+@pytest.mark.parametrize("path", COURSE, ids=lambda path: path.stem)
+def test_a_link_that_names_a_result_or_a_method_leads_to_its_section(path):
+    named = r"theorem|method|proof|proves|threshold|price|water-filling|exercise \d|map of|as in"
+    sentences = re.split(r"(?<=[.?]) |\n", markdown(nbformat.read(path, 4)))
+    to_the_top = [s for s in sentences if re.search(r"\]\((0|app)\w+\.ipynb\)", s)]
+    assert [s for s in to_the_top if re.search(named, s, re.I) and not s.startswith("|")] == []
+
+
 def test_the_projects_are_no_part_of_a_solution():
     notebook = nbformat.read(lessons()[-1], 4)
     assert "Where it leads" in headings(notebook)
@@ -102,7 +134,8 @@ def test_a_cell_is_folded_in_jupyter_book_just_if_it_is_in_jupyterlab(path):
 @each_notebook
 def test_links_lead_where_they_say(path):
     links = re.findall(
-        r"(?:[Ee]xercise (\d+) (?:of|in) (?:the )?)?\[([^][]*)\]\((?!https?:)([^)#]*)#?([^)]*)\)",
+        r"(?:[Ee]xercise (\d+) (?:of|in) (?:the )?)?\[([^][]*)\]"
+        r"\((?!https?:)([^)#]*)#?((?:\(\d+\)|[^)])*)\)",
         markdown(nbformat.read(path, 4)),
     )
     assert links
@@ -111,7 +144,9 @@ def test_links_lead_where_they_say(path):
         assert target in shipped(), name  # a handout holds nothing else
         notebook = nbformat.read(target, 4)
         anchors = [heading.replace(" ", "-") for heading in headings(notebook)]
-        assert not anchor or unquote(anchor) in anchors, (name, anchor)
+        anchors += [f"cell-id={cell.id}" for cell in notebook.cells]
+        assert anchor.isascii()  # JupyterLab finds neither a Greek letter nor an escape such as %28
+        assert not anchor or anchor in anchors, (name, anchor)
         for number in re.findall(r"(?:[Nn]otebook |^\W*(?=\d\. ))(\d)", words):
             assert target.name.startswith(f"0{number}_"), (words, name)
         for number in re.findall(r"[Ee]xercise (\d+)", f"exercise {exercise} {words}"):
