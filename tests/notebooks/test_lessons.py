@@ -93,7 +93,7 @@ def test_the_first_and_the_last_lesson_lead_to_the_other_notebooks():
     in_map = re.findall(r"^\| \[.*?\]\((.*?)\)", markdown(first), re.M)
     assert in_map == [path.name for path in shipped()[1:]]
     for cell in last.cells[0], last.cells[-1]:
-        assert re.findall(r"→\]\((.*?)\)", cell.source) == ["workbench.ipynb", "own_model.ipynb"]
+        assert "→](workbench.ipynb) · [Your own model](own_model.ipynb)" in cell.source
 
 
 @pytest.mark.parametrize("path", COURSE, ids=lambda path: path.stem)
