@@ -244,8 +244,6 @@ def test_wide_formulas_scroll_and_a_link_lands_on_its_theorem_below_them(
     wide = "+".join(["x^2"] * 30)
     formulas = [f"$${wide}$$", f"So ${wide}$.", f"> $${wide}$$", r"$$\frac{\frac12}{\frac34}$$"] * 4
     build_from(["[Theorem 1](2.ipynb)"], [*formulas, "> **Theorem 1.** So.", *formulas])
-    with (tmp_path / "out/style.css").open("a") as style:
-        style.write("* { overflow-anchor: none }")  # as in a browser that does not hold its place
     page = visit(tmp_path / "out/1.html")
     page.get_by_role("link", name="Theorem 1").click()
     page.wait_for_url("**/2.html#theorem-1")

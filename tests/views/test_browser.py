@@ -491,10 +491,10 @@ display(play, chain)""")
     tab.page.mouse.up()
     expect(caption).to_contain_text("μ = 1, α = 0, p = 1.")
 
-    tab.python("lam = chain.controls['lam']; lam.value = 9.47")
+    tab.python("lam = chain.controls['lam']; lam.value = 4.47")
     tab.python("lam.step = 2")  # the handle's old notch is past its new end
-    expect(cell.get_by_role("slider", name="λ")).to_have_attribute("aria-valuenow", "5.0")
-    tab.python("assert chain.values['lam'] == 9.47, chain.values")
+    expect(cell.get_by_role("slider", name="λ")).to_have_attribute("aria-valuenow", "2.0")
+    tab.python("assert chain.values['lam'] == 4.47, chain.values")
     expect(sign).to_have_count(0)
 
 

@@ -29,19 +29,9 @@ function noteWidths() {
   }
 }
 
-// Setting the formulas moves all that follows them, and not every browser follows a link's target.
-async function setFormulas() {
-  const target = document.querySelector(":target");
-  const wasInView = target && Math.abs(target.getBoundingClientRect().top) < innerHeight;
-  await MathJax.startup.defaultPageReady();
-  keepPunctuation();
-  noteWidths();
-  if (wasInView) target.scrollIntoView();
-}
-
 window.MathJax = {
   tex: { inlineMath: [["$", "$"]] },
   svg: { fontCache: "global" },
   options: { enableMenu: false }, // its extras load from the network
-  startup: { pageReady: setFormulas },
+  startup: { pageReady: () => MathJax.startup.defaultPageReady().then(keepPunctuation).then(noteWidths) },
 };
