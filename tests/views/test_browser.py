@@ -345,28 +345,6 @@ during = what_if.budget, len(threads)"""
     )
 
 
-def test_a_figure_that_interact_makes_waits_for_a_running_cell_too(plain_lab):
-    tab = plain_lab
-    cell = tab.run_new_cell("""import matplotlib
-sizes, choice = set(), ui.Checkbox(True)
-def make(more):
-    choice.description = f"asked for {more}"
-    return ex.explore(trio, 2 + more)
-ui.interact(make, more=choice);""")
-    cell.get_by_role("checkbox").click()  # ipykernel 7.4 keeps a first move from the subshell
-    expect(cell.locator("em:visible")).to_contain_text("C = 2;")
-    with tab.busy("sizes.add(matplotlib.rcParams['font.size'])"):
-        cell.get_by_role("checkbox").check()
-        expect(cell).to_contain_text("asked for True")
-        tab.page.wait_for_timeout(1000)  # time in which it must not draw
-    expect(cell.locator("em:visible")).to_contain_text("C = 3;")
-    tab.python("assert sizes == {matplotlib.rcParams['font.size']}, sizes")
-
-    # The cell waits for a thread of the user's, so that thread must not wait for the cell.
-    tab.python("""from concurrent.futures import ThreadPoolExecutor
-assert ThreadPoolExecutor().submit(what_if.frame).result(30).png""")
-
-
 @pytest.mark.parametrize("place", PLACES)
 def test_the_picture_follows_its_sliders_in_any_place(plain_lab, place):
     tab, cell = plain_lab, plain_lab.cell(f"# {place}.")
@@ -382,6 +360,22 @@ def test_the_picture_follows_its_sliders_in_any_place(plain_lab, place):
         tab.command("docmanager:save")
         both = [c.outputs[-1] for c in nbformat.read(tab.path, 4).cells if place in c.source]
         assert [re.search(r"C = (\d+)", o.data["text/plain"])[1] for o in both] == ["20", "5"]
+
+
+def test_a_figure_that_interact_makes_waits_for_a_running_cell_too(plain_lab):
+    tab, cell = plain_lab, plain_lab.cell("# interact.")
+    # ipykernel 7.4 gives a widget's first move to the main thread, so it must have had one.
+    expect(cell.get_by_role("checkbox")).to_be_checked()
+    tab.python("import matplotlib; sizes = set()")
+    with tab.busy("sizes.add(matplotlib.rcParams['font.size'])"):
+        cell.get_by_role("checkbox").uncheck()
+        tab.page.wait_for_timeout(1500)  # time in which it must not draw
+    expect(cell.locator("em:visible")).to_contain_text("C = 5;")
+    tab.python("assert sizes == {matplotlib.rcParams['font.size']}, sizes")
+
+    # The cell waits for a thread of the user's, so that thread must not wait for the cell.
+    tab.python("""from concurrent.futures import ThreadPoolExecutor
+assert ThreadPoolExecutor().submit(what_if.frame).result(30).png""")
 
 
 def test_a_figure_hides_no_output_but_its_own_still(plain_lab):
