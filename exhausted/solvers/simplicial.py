@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exhausted.model.chain import horner
+from exhausted.model.warning import warn
 from exhausted.model.workers import Floats, numpy_defaults
 
 # Work is counted in vertex coordinates, so that the limit caps time and memory for any n.
@@ -96,9 +97,9 @@ def branch_and_bound(
     `watch` is called after each generation with the surviving simplices and the search so far.
     """
     if (problem.f < 0).any() or (problem.g < 0).any():
-        raise ValueError(
+        warn(
             "f or g has a negative coefficient, so it need not be convex and Algorithm 1's bound "
-            "can be false. For a changed model, use notebooks/own_model.ipynb"
+            "can be false. For a changed model, use exhausted.Model"
         )
     n = len(start)
     point, value = start, float(problem.value(start[:, None])[0])

@@ -91,12 +91,12 @@ def test_each_step_brackets_the_best_of_a_grid(system, p):
         assert search.upper_bound - search.value <= 1e-4 * search.upper_bound
 
 
-def test_a_negative_coefficient_is_refused():
+def test_a_negative_coefficient_gets_a_warning():
     problem = alpha_problem(ex.Workers(2, 1, 0.5), 2, 1)
     f, g = (np.pad(part, [(0, 1), (0, 0)]) for part in (problem.f, problem.g))
     with_a_cost = replace(problem, f=f - 0.1 * 2 * np.roll(g, 1, axis=0), g=g)  # f − 0.1·x·g
     for changed in with_a_cost, replace(problem, g=problem.g * [[1], [-0.1], [1], [1]]):
-        with pytest.raises(ValueError, match=r"negative coefficient.*own_model"):
+        with pytest.warns(UserWarning, match=r"negative coefficient.*Model"):
             branch_and_bound(changed, 1e-3, np.zeros(1))
 
 
