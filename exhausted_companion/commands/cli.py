@@ -92,7 +92,11 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from exhausted.verify import SECONDS, report
+    try:
+        from exhausted.verify import SECONDS, report
+    except Exception as error:  # Python's own status for a crash is 1, which here means "False"
+        print(f"Not proved: the verifier failed with {error!a:.200}.")
+        return 3
 
     return report(options.files, SECONDS if options.time_limit is None else options.time_limit)
 

@@ -54,7 +54,9 @@ def verdict(tmp_path, capsys):
 
 def test_a_confirmation_states_the_problem_and_the_slack(verdict):
     status, out = verdict(TRUE)
-    assert status == 0 and "the paper's chain with n = 3, C = 3 and 0 <= p <= 1" in out
+    assert (
+        status == 0 and "the paper's chain with n = 3, C = 3, min_rate = 0.8 and 0 <= p <= 1" in out
+    )
     assert "utility is 0.747937241" in out and "slack is 1e-09" in out and "1e-13" in out
 
 
@@ -172,7 +174,7 @@ BROKEN = [
         (with_row("1", "2", text), "is no polynomial")
         for text in [
             *("1/alpha", "1/(1 + p)", "alpha**0.5", "alpha**-1", "2**alpha", "alpha^2", "1/0"),
-            *("9**9**9", "exp(alpha)", "1e999", "1j", "True", "'1'", "lam.real", "~" * 199 + "1"),
+            *("9**9**9", "exp(alpha)", "1j", "True", "'1'", "lam.real", "~" * 199 + "1"),
         ]
     ),
     (with_row("1", "2", "1/(mu - 1)"), "worker 1: 1/(mu - 1) divides by 0"),
@@ -180,7 +182,16 @@ BROKEN = [
     (with_row("1", "2", "1.3 - alpha"), "negative at (alpha, p) = (1.4, 0)"),
     (with_row("1", "2", "(2*p - 1)**2 - 1e-20"), "negative at (alpha, p) = (0.8, 0.5)"),
     (with_row("x", "y", "mu"), "['1', '1*', '2', '2*', '3'] and ['y'] are cut off from each other"),
-    (with_row("x", "1", "alpha", min_rate=0), "= (0, 0), ['1', '2', '3'] and ['x'] are cut off"),
+    (with_row("x", "1", "alpha*p", min_rate=0), "= (0, 0), ['1', '2', '3'] and ['x'] are cut off"),
+    (with_row("1", "2", "lambda"), "'lambda' is a word of Python, so choose another name"),
+    (with_row("1", "2", "10**-3"), "write 1e-3 or 1/10**3"),
+    (with_row("1", "2", "alpha^2"), "write a power with **"),
+    (with_row("1", "2", "0,5"), "write a decimal with a point"),
+    (with_row("1", "2", "2*exp(1)"), "compute its value and give that as a constant"),
+    (doctored(chances="p"), "chances must be a list"),
+    (doctored(chances=["p", "p"]), "'p' cannot be the name of one of the chances: it is taken"),
+    (doctored(chances=["p", "q"]), "the key 'chances' is missing"),
+    (TRUE | {"chances": {"p": [0, 0, 0]}}, "'p' does not belong under the key 'chances'"),
     (with_row("x", "1", "3 - alpha", min_rate=0), "= (3, 0), ['1', '1*', '2', '2*', '3'] and"),
     (with_row("x", "1", "1 - p"), "= (0.8, 1), ['1', '1*', '2', '2*', '3'] and ['x'] are cut off"),
 ]
@@ -188,8 +199,13 @@ TOO_LARGE = [
     (b" " * (v.MAX_BYTES + 1), "16,777,216 bytes"),
     (doctored(lam=[1] * 20_001), "20,000 workers"),
     (doctored(constants={f"c{k}": 1 for k in range(121)}), "120 names"),
-    (doctored(transitions=v.PAPER * 13), "120 rows"),
-    (doctored(transitions=[[str(k), str(k + 1), "1"] for k in range(16)]), "16 states"),
+    (doctored(transitions=v.PAPER * 41), "400 rows"),
+    (doctored(transitions=[[str(k), str(k + 1), "1"] for k in range(32)]), "32 states"),
+    (doctored(chances=list("pqrst")), "4 names"),
+    (with_row("1", "2", "1e999"), "1e999 is past the limit of 700 digits"),
+    (with_row("1", "2", "1e-" + "9" * 99), "700 digits"),
+    (json.dumps(TRUE).replace('"C": 3', '"C": 1e-999').encode(), "700 digits"),
+    (with_row("1", "2", "(alpha + p + q + 1)**7", chances=["p", "q"]), "100 terms"),
     (with_row("1", "2", "1+" * 100 + "1"), "200 characters"),
     (with_row("1", "2", "9**999999999"), "12 factors"),
     (with_row("1", "2", "((9**9)**9)**9"), "12 factors"),
@@ -199,7 +215,7 @@ TOO_LARGE = [
     (with_row("1", "2", "(1 + alpha**7)*(p**6 + 1)"), "12 factors"),
     (with_row("1", "2", "1e300**3"), "700 digits"),
     (with_row("1", "2", "1e-300**3"), "700 digits"),
-    (with_row("1", "2", "p**12", "p**11"), "24 in alpha or p"),
+    (doctored(transitions=[[str(k), "0", "p**12"] for k in range(5)]), "40 in alpha or in a"),
     (doctored(upper_bound=None), "its upper_bound is null"),
 ]
 
@@ -244,17 +260,17 @@ def test_a_missing_file_is_named(capsys):
 
 
 def test_long_work_shows_progress_and_meets_its_time_limit(monkeypatch):
-    monkeypatch.setattr(v.time, "monotonic", iter(range(10**6)).__next__)
+    monkeypatch.setattr(v.time, "monotonic", (k / 8 for k in range(10**6)).__next__)
     lines = []
-    with pytest.raises(v.NotProved, match="time limit of 12 s"):
-        v.verify(TRUE, 12, lines.append)
-    assert lines == [f"{seconds} s: 0 boxes proved, 1 open" for seconds in (4, 8)]
+    with pytest.raises(v.NotProved, match="time limit of 7 s"):
+        v.verify(TRUE, 7, lines.append)
+    assert lines == [f"{seconds} s: deriving the utility of worker 1 of 3" for seconds in (3, 6)]
 
 
 def test_the_command_takes_a_time_limit(verdict):
     assert verdict(TRUE, "--time-limit", "0") == (
         3,
-        "Not proved: it met the time limit of 0 s (deriving the utility of worker 1 of 3).\n",
+        "Not proved: it met the time limit of 0 s (reading the problem).\n",
     )
 
 

@@ -1,13 +1,15 @@
 """The trusted part of the verifier, piece by piece, and under guesses that lie."""
 
+from contextlib import suppress
 from fractions import Fraction as F
-from itertools import product
+from itertools import count, product
 from math import comb
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sympy import Matrix
 
 import exhausted as ex
 from chains import by_linear_algebra, random_chain, solved, stated
@@ -70,7 +72,7 @@ def test_a_sign_that_stays_open_is_not_proved(monkeypatch):
         v.dip((3 * ALPHA - 1) ** 2, *NOWHERE)
 
 
-@pytest.mark.parametrize(("seed", "size"), list(enumerate([1, 2, 3, 4, 5, 6, 7, 9, 12, 16])))
+@pytest.mark.parametrize(("seed", "size"), list(enumerate([1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 32])))
 def test_f_over_g_is_the_utility_of_any_chain(seed, size):
     chain, values = random_chain(seed, size), {"lam": 1.7, "mu": 0.6, "p_s": 0.3}
     problem = v.read_problem(values | {"lam": [1.7], "C": 5, "transitions": chain})
@@ -161,13 +163,131 @@ def test_a_negative_price_cannot_charge_for_probes_that_are_left_unspent(monkeyp
         v.verify(idle | {"upper_bound": 0.1})
 
 
-def test_an_infeasible_rival_refutes_no_bound(monkeypatch):
-    monkeypatch.setattr(v, "guess", lambda *_: (F(9), [F(9)], [(F(2), F(3))], (0, F(1))))
-    with pytest.raises(v.FalseResult, match="not feasible"):
-        v.verify(solved(fleet(1), 2))
-
-
 def test_a_true_bound_is_proved_though_the_first_guess_is_wrong(monkeypatch):
-    honest, lies = v.guess, [(F(0), [F(0), F(0)], None, None)]
+    honest, lies = v.guess, [(0, [0, 0], [(0, 0)] * 2, (0, -1))]
     monkeypatch.setattr(v, "guess", lambda *given: lies.pop() if lies else honest(*given))
     assert "Boxes in the proof: 2." in v.verify(solved(fleet(2), 3))
+
+
+class Agreeable(F):
+    """A fraction that adds nothing and is below nothing."""
+
+    __add__ = __radd__ = __mul__ = __rmul__ = lambda *_: F(0)
+    __lt__ = __gt__ = lambda *_: False
+
+
+def leave(error):
+    raise error
+
+
+def shrink(problem, box):
+    box[:] = [(F(0), F(0))] * len(box)
+
+
+def erase(problem, box):
+    for worker in problem.workers:
+        worker.f.clear()
+
+
+def dismiss(problem, box):
+    del problem.workers[1:], box[1:]
+
+
+def with_part(k, change):
+    return lambda found: (*found[:k], change(found[k]), *found[k + 1 :])
+
+
+MEDDLING = [shrink, erase, dismiss]
+ANSWERS = [
+    *(
+        with_part(k, change)
+        for value in (np.nan, np.inf, -np.inf, 1e308, -1e308, 0.0, None, "1", 1j, F(1, 10**9999))
+        for k, change in [
+            (0, lambda _, x=value: x),
+            (1, lambda S, x=value: [x] * len(S)),
+            (2, lambda plan, x=value: [(x, x)] * len(plan)),
+            (3, lambda _, x=value: (0, x)),
+        ]
+    ),
+    with_part(0, lambda _: Agreeable(5)),
+    with_part(1, lambda S: [Agreeable(5)] * len(S)),
+    with_part(1, lambda S: [np.int64(2**62)] * len(S)),  # whose sum overflows
+    with_part(1, lambda S: [1e30, -1e30]),  # between which a float loses what is left over
+    with_part(1, lambda S: S[:1]),
+    with_part(1, lambda S: [*S, -9]),
+    with_part(1, lambda S: count()),
+    with_part(2, lambda plan: [(F(99), F(1))] * len(plan)),
+    with_part(2, lambda plan: [(alpha, F(3)) for alpha, _ in plan]),
+    with_part(2, lambda plan: [(F(-1), F(-1))] * len(plan)),
+    with_part(2, lambda plan: plan[:1]),
+    with_part(2, lambda plan: [point[:1] for point in plan]),
+    *(with_part(3, lambda cut, i=i: (i, cut[1])) for i in (-1, 2, 0.5, slice(1))),
+    lambda _: None,
+    *(
+        lambda _, error=error: leave(error)
+        for error in (v.FalseResult("no"), v.NotAResult("no"), SystemExit(0), MemoryError())
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def true_and_false():
+    return solved(fleet(2), 3), poor(fleet(2), 3) | {"upper_bound": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("meddle", "answer"),
+    [(meddle, lambda found: (0, [0, 0], *found[2:])) for meddle in MEDDLING]
+    + [(lambda *_: None, answer) for answer in ANSWERS],
+    ids=lambda _: "",
+)
+def test_a_guess_that_misbehaves_can_only_fail_to_prove(
+    meddle, answer, true_and_false, monkeypatch
+):
+    honest = v.guess
+
+    def misbehaving(problem, box, *more):
+        if not next(turns, 0):
+            raise v.NotProved("enough")
+        found = honest(problem, box, *more)
+        meddle(problem, box)
+        return answer(found)
+
+    monkeypatch.setattr(v, "guess", misbehaving)
+    true, false = true_and_false
+    turns = iter((1, 2))
+    with suppress(v.NotProved):
+        assert v.verify(true).startswith("Confirmed")
+    turns = iter((1, 2))
+    with pytest.raises((v.NotProved, v.FalseResult), match=r"enough|guess|upper_bound is 0\.1,"):
+        v.verify(false)
+
+
+@given(st.integers(1, 5), st.integers(1, 3), st.data())
+def test_the_determinants_are_sympys(n, more, data):
+    row = st.lists(st.integers(-2, 2), min_size=n - 1 + more, max_size=n - 1 + more)
+    rows = data.draw(st.lists(row, min_size=n, max_size=n))
+    expected = [Matrix([[*r[: n - 1], r[n - 1 + k]] for r in rows]).det() for k in range(more)]
+    assert v.determinants(rows, v.idle) == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_sums_from_a_grid_are_those_from_polynomials(seed):
+    own = {"lam": F(17, 10), "mu": F(3, 5), "p_s": F(1, 3)}
+    chain = v.with_numbers(v.read_chain(random_chain(seed, 6), own), own)
+    values = [v.earnings(chain), dict.fromkeys(v.states_of(chain), v.RING.one)]
+    f, g = v.weighted_sums(chain, values)
+    assert g and f * v.weighted(chain, values[1]) == g * v.weighted(chain, values[0])
+
+
+@pytest.mark.parametrize("place", list(product([F(0), F(2, 7), F(1)], repeat=3)))
+def test_a_tiny_dip_is_found_among_several_chances(place):
+    bowl = sum((x - at) ** 2 for x, at in zip(v.ring_of("p", "q").gens, place, strict=True))
+    assert v.dip(bowl + F(1, 10**12), F(0), F(1), 1) is None
+    assert bowl(*v.dip(bowl - F(1, 10**12), F(0), F(1), 1)) < F(1, 10**12)
+
+
+def test_a_sign_that_would_fill_the_memory_is_not_proved(monkeypatch):
+    monkeypatch.setattr(v, "MAX_HELD", 10**6)
+    with pytest.raises(v.NotProved, match="limit of 1,000,000 bytes"):
+        v.dip((3 * ALPHA - P) ** 6, F(0), F(1), 1)
