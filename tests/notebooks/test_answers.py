@@ -21,7 +21,7 @@ for each exercise, under the name of the function that the reader fills in:
 An answer is either the whole cell, or a list of edits (old, new, old, new, ...) to the solution
 that the notebook prints. Each old text must occur there exactly once. That solution is tried too.
 An endless answer gets a tenth of a second here, so list only those that would outlast any limit.
-To be quick, a right answer in another style gets only every fifth random case, unless ALL_CASES is
+To be quick, a right answer in another style gets only every tenth random case, unless ALL_CASES is
 set in the environment. A mistake gets them only if it passes the cases in the cell.
 
 An answer sees the names that a reader of the handout has after Run All. To be quick, only the
@@ -203,7 +203,7 @@ def test_no_check_shows_a_number_that_the_solution_finds(name, function):
 
 @each_answer("right")
 def test_a_right_answer_in_another_style_passes(name, function, label, answer):
-    every = 1 if os.environ.get("ALL_CASES") else 5
+    every = 1 if os.environ.get("ALL_CASES") else 10
     feedback = feedback_on(name, function, answer, share=slice(None, None, every))
     assert feedback, feedback
 

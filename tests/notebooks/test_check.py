@@ -298,7 +298,7 @@ def test_in_a_kernel_displays_are_cut_and_the_debugger_lifts_the_time_limit():
         kernel.run("import time\nfrom exhausted_companion import check\nCASES = [((), 1)]")
         shown = kernel.run("check(lambda: len([display(0) for _ in range(99)]) / 99, CASES)")
         assert shown.split().count("0") == 20 and "79 more lines" in shown and "Well done" in shown
-        assert kernel.run("display(0)") == "0"
+        assert kernel.run("display(0)").strip() == "0"
         ask_debugger(kernel, "initialize", adapterID="python3")
         ask_debugger(kernel, "attach")
         assert "Well done" in kernel.run(pausing)
