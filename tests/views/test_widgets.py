@@ -279,6 +279,9 @@ def test_one_workers_curves_never_all_lie_on_the_axis():
     for lam, mu, p_s in itertools.product((0.1, 10, 20), (0.1, 0.3, 1, 10), (0, 0.11, 1)):
         ax = shared("worker").picture(lam=lam, mu=mu, p_s=p_s).axes[0]
         assert 1 / 3 < drawn_points(ax)[:, 1].max() < 1.001, (lam, mu, p_s)
+    picture = shared("worker").picture(lam=20, mu=0.1, p_s=0)  # with the longest numbers
+    picture.render(dpi=picture.dpi)
+    assert picture.axes[0].yaxis.label.get_window_extent().x0 >= 0
 
 
 def test_explore_states_each_value_once():

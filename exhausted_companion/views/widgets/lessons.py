@@ -97,6 +97,7 @@ def one_worker() -> Live:
             left.plot([], [], look, label=f"$p={p:g}$")
         left.set(xlabel=RATE, ylabel=UTILITY, xscale="log", xlim=(0.1, 10))
         left.xaxis.set_major_formatter("{x:g}")
+        left.ticklabel_format(axis="y", scilimits=(-3, 5))
         right.axhline(0, color=FAINT, lw=0.8)
         right.plot([], [], "o", color=RED, label="best $p$")
         right.set(xlabel="assignment probability $p$", xlim=(-0.04, 1.04))
