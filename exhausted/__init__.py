@@ -12,6 +12,8 @@ not at its best:
 
 Workers, read_workers
     The workers, from numbers or from a file.
+Model
+    Workers who follow a chain of your own.
 generator, stationary, utility, threshold, ceiling, simulate
     The five-state chain.
 water_fill, alternate, exhaustive_search
@@ -30,6 +32,7 @@ from typing import TYPE_CHECKING, Any
 
 from exhausted import released
 from exhausted.model.chain import STATES, ceiling, generator, stationary, threshold, utility
+from exhausted.model.own.model import Model
 from exhausted.model.simulation import simulate
 from exhausted.model.workers import Workers
 from exhausted.solvers.allocation import Allocation, GapWarning
@@ -50,6 +53,7 @@ __all__ = [
     "Allocation",
     "GapWarning",
     "MissingColumnWarning",
+    "Model",
     "Workers",
     "alternate",
     "ceiling",

@@ -363,7 +363,8 @@ def derive(
     f, g = without_common_alpha(weighted_sums(chain, [earnings(chain), ones], tick))
     if point := dip(g, low, high, top, 1, tick):
         moves = [jump[:2] for jump in chain if value_at(jump.rate, point, tick)]
-        raise NotAResult(f"{at(g, point)}, {cut_off(traps(states_of(chain), moves))}")
+        cure = ", or set a small min_rate if probes do" * (point[0] == 0)
+        raise NotAResult(f"{at(g, point)}, {cut_off(traps(states_of(chain), moves))}{cure}")
     return Worker(f, g, low)
 
 
@@ -981,8 +982,8 @@ def traps(states: list[str], moves: list[tuple[str, str]]) -> list[list[str]]:
 
 
 def cut_off(groups: list[list[str]]) -> str:
-    listed = " and ".join(f"{group!r:.80}" for group in groups)
-    return f"{listed} are cut off from each other; add a jump that leads out of one of them"
+    listed = " and ".join(f"{group!r:.80}" for group in groups[:3]) + " and more" * len(groups[3:4])
+    return f"{listed} are cut off from each other; add a jump that joins them"
 
 
 def falls_apart(chain: list[Transition]) -> bool:
@@ -1225,7 +1226,7 @@ def guess(problem: Problem, box: Box, spare: Fraction, tick: Tick, doing: str) -
 
     # Of those whose demand jumps most, within a hundredth, cut the middle one. Cut near the rate
     # that spends the budget, but a fifth of the jump from its ends, so that both halves shrink.
-    jumps, unspent = more - fewer, float(spare) - fewer.sum()
+    jumps, unspent = np.maximum(more - fewer, 0), float(spare) - fewer.sum()
     jumping = np.flatnonzero(jumps >= 0.99 * jumps.max())
     i = int(jumping[len(jumping) // 2])
     cut = fewer[i] + jumps[i] * np.clip(np.nan_to_num(unspent / jumps.sum()), 0.2, 0.8)

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import PROBABILITY, Floats, Workers, numpy_defaults, require_workers
+from exhausted.model.own.model import Model
+from exhausted.model.workers import Chances, Floats, Workers, numpy_defaults, require_workers
 
 STATES = ("1", "2", "3", "1*", "2*")
 
@@ -24,7 +25,7 @@ class Transition(NamedTuple):
 
 # The paper's chain. `generator`, the diagrams and the simulation read it. The closed forms below
 # and the solvers do not follow it: change it, and they still answer for the paper's chain. To
-# change the model and keep a proved optimum, use notebooks/own_model.ipynb.
+# change the model and keep a proved optimum, use `exhausted.Model`.
 DRIFT = (
     Transition("1", "2", ("lam",)),
     Transition("2", "3", ("lam",)),
@@ -94,22 +95,24 @@ def _scaled(workers: Workers, alpha: ArrayLike) -> tuple[Floats, Floats]:
 
 
 @numpy_defaults
-def stationary(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
+def stationary(workers: Workers | Model, alpha: ArrayLike, p: Chances = 0) -> Floats:
     """The long-run share of time in each state: (1)-(5) and (13)-(17) solved.
 
     Parameters
     ----------
-    workers : Workers
+    workers : Workers or Model
         The n workers.
     alpha : float or array_like of shape (n,)
         Probes per unit time, α ≥ 0.
-    p : float or array_like of shape (n,), default 0
+    p : float, array_like of shape (n,) or mapping, default 0
         The chance, from 0 to 1, that a worker seen in 2 or 2* is given a task.
+        A mapping gives each of a Model's chances by name.
 
     Returns
     -------
     ndarray of shape (n, 5)
         A row for each worker, in the order of STATES. At α = 0, 1* and 2* get exactly 0.
+        For a Model the columns are its own `states`.
 
     Notes
     -----
@@ -122,8 +125,10 @@ def stationary(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
     >>> 23 * ex.stationary(ex.Workers(lam=2, mu=1), alpha=1)
     array([[ 1.,  2.,  4., 12.,  4.]])
     """
+    if isinstance(workers, Model):
+        return workers._stationary(alpha, p)
     r, x = _scaled(workers, alpha)
-    p = workers.each("p", p, PROBABILITY)
+    p = workers.each_chance(p)["p"]
     onward = r + x * p
     two_star = x * r * (onward + p)
     weights = np.stack([np.ones_like(r), r, r * onward, two_star * (onward + 1), two_star], axis=1)
@@ -157,17 +162,18 @@ def horner(coefficients: Any, x: Any) -> Any:
 
 
 @numpy_defaults
-def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
+def utility(workers: Workers | Model, alpha: ArrayLike, p: Chances = 0) -> Floats:
     """Each worker's successful tasks per unit time: (18), and at p = 0 (6).
 
     Parameters
     ----------
-    workers : Workers
+    workers : Workers or Model
         The n workers.
     alpha : float or array_like of shape (n,)
         Probes per unit time, α ≥ 0.
-    p : float or array_like of shape (n,), default 0
+    p : float, array_like of shape (n,) or mapping, default 0
         The chance, from 0 to 1, that a worker seen in 2 or 2* is given a task.
+        A mapping gives each of a Model's chances by name.
 
     Returns
     -------
@@ -180,8 +186,10 @@ def utility(workers: Workers, alpha: ArrayLike, p: ArrayLike = 0) -> Floats:
     >>> 49 * ex.utility(ex.Workers(lam=2, mu=1, p_s=0.7), alpha=1, p=1)
     array([13.])
     """
+    if isinstance(workers, Model):
+        return workers._utility(alpha, p)
     r, x = _scaled(workers, alpha)
-    f, g = ratio(r, workers.p_s, workers.each("p", p, PROBABILITY))
+    f, g = ratio(r, workers.p_s, workers.each_chance(p)["p"])
     return workers.mu * (horner(f, x) / horner(g, x))
 
 

@@ -13,11 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import DRIFT, STATES, by_task_state
+from exhausted.model.own.model import Model
+from exhausted.model.own.playing import Walk
 from exhausted.model.variance import OFTEN, TIRED, WAITS, most_of, predict
 from exhausted.model.warning import warn
 from exhausted.model.workers import (
     POSITIVE,
-    PROBABILITY,
+    Chances,
     Floats,
     Workers,
     number,
@@ -26,6 +28,7 @@ from exhausted.model.workers import (
 )
 
 MAX_EVENTS = 1e9  # some ten minutes
+USUAL_EVENTS = 1e5  # for each worker, if no horizon is given
 
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
@@ -150,6 +153,22 @@ def _follow(workers: Workers, policy: Policy, horizon: float, rng: random.Random
     return np.array([counts, np.maximum(variance, 1), predicted, needed])
 
 
+def _refuse_if_long(horizon: float, size: float) -> None:
+    if size > MAX_EVENTS:
+        raise ValueError(f"horizon={horizon:g} means up to {size:.1g} events; take a shorter one")
+
+
+def _warn_if_short(horizon: float, size: float, enough: float) -> None:
+    if enough > horizon:
+        # Half as much again leaves room for rounding to one digit.
+        advice = f"horizon={1.5 * enough:.1g} would do"
+        beyond = ", but is too long to play" if 2 * enough / horizon * size > MAX_EVENTS else ""
+        warn(
+            f"at horizon={horizon:g} some successes or states that matter are too rare, so the "
+            f"standard error is only a rough guide; {advice}{beyond}"
+        )
+
+
 @np.errstate(all="ignore")  # a wait or a horizon may be endless
 def play(workers: Workers, policies: Iterable[Policy], horizon: float, seed: Seed) -> Simulation:
     """Follow each policy for `horizon`. Every task restarts a worker in 1*, so the cycles between
@@ -160,45 +179,69 @@ def play(workers: Workers, policies: Iterable[Policy], horizon: float, seed: See
     horizon = number("horizon", horizon, POSITIVE, workers._unit and workers._unit.lstrip("1/ "))
     rng, policies = random_stream(seed), [policy for policy in policies if policy.rate > 0]
     size = horizon * sum(p.rate + workers.lam[p.worker] + workers.mu[p.worker] for p in policies)
-    if size > MAX_EVENTS:
-        raise ValueError(f"horizon={horizon:g} means up to {size:.1g} events; take a shorter one")
+    _refuse_if_long(horizon, size)
     if not policies:
         return Simulation(0.0, 0.0, 0.0, 0.0)
 
     runs = [_follow(workers, policy, horizon, rng) for policy in policies]
     counts, variance, predicted, needed = np.stack(runs, axis=1)
     shares = np.array([policy.share for policy in policies])
-    if (enough := most_of(needed[:, 0], shares**2 * predicted[:, 0])) > horizon:
-        # Half as much again leaves room for rounding to one digit.
-        advice = f"horizon={1.5 * enough:.1g} would do"
-        beyond = ", but is too long to play" if 2 * enough / horizon * size > MAX_EVENTS else ""
-        warn(
-            f"at horizon={horizon:g} some successes or states that matter are too rare, so the "
-            f"standard error is only a rough guide; {advice}{beyond}"
-        )
+    _warn_if_short(horizon, size, most_of(needed[:, 0], shares**2 * predicted[:, 0]))
     mean, errors = shares @ counts / horizon, np.sqrt(shares**2 @ variance) / horizon
     return Simulation(*map(float, (mean[0], errors[0], mean[1], errors[1])))
 
 
+@np.errstate(all="ignore")
+def _play_model(
+    model: Model, alpha: ArrayLike, p: Chances, horizon: float | None, seed: Seed
+) -> Simulation:
+    from exhausted.model.own import algebra
+
+    walks, apart = [], []
+    for i, chain in enumerate(model._at(alpha, p)):
+        shares = dict(zip(model.states, algebra.stationary(chain), strict=True))
+        trap, *others = algebra.traps(chain)
+        walks.append(Walk(algebra.in_floats(chain), {state: shares[state] for state in trap}))
+        apart += [i + 1] * bool(others)
+    pace = sum(walk.pace for walk in walks)
+    usual = USUAL_EVENTS * len(walks) / (pace or 1)
+    horizon = number("horizon", usual if horizon is None else horizon, POSITIVE)
+    _refuse_if_long(horizon, horizon * pace)
+
+    rng = random_stream(seed)
+    earned = sum(walk.play(horizon, rng) for walk in walks)
+    variance, needed = np.array([walk.spread() for walk in walks]).T
+    _warn_if_short(horizon, horizon * pace, most_of(needed, variance))
+    if apart:
+        warn(
+            f"a simulation cannot tell the utility of worker {apart[0]}: at α = 0 its chain falls "
+            "apart, so a run shows one part of it and not the limit"
+        )
+    error = inf if apart else float(np.sqrt(variance.sum() / horizon))
+    return Simulation(float(earned), error, float(model.each("alpha", alpha).sum()), 0.0)
+
+
 def simulate(
-    workers: Workers,
+    workers: Workers | Model,
     alpha: ArrayLike,
-    p: ArrayLike = 0,
-    horizon: float = 10_000,
+    p: Chances = 0,
+    horizon: float | None = 10_000,
     seed: Seed = 0,
 ) -> Simulation:
     """Play Poisson probing event by event, using none of the formulas.
 
     Parameters
     ----------
-    workers : Workers
+    workers : Workers or Model
         The n workers.
     alpha : float or array_like of shape (n,)
         Probes per unit time, α ≥ 0.
-    p : float or array_like of shape (n,), default 0
+    p : float, array_like of shape (n,) or mapping, default 0
         The chance, from 0 to 1, that a worker seen in 2 or 2* is given a task.
-    horizon : float, default 10_000
+        A mapping gives each of a Model's chances by name.
+    horizon : float or None, default 10_000
         How long to play. Each worker runs on to its next task, or to twice this at most.
+        None plays some 100,000 events for each worker, whatever the unit of time.
     seed : int, numpy.random.Generator, numpy.random.SeedSequence or None, default 0
         The same number gives the same run. A Generator is advanced, and None gives a new run.
 
@@ -206,6 +249,8 @@ def simulate(
     -------
     Simulation
         `utility` and `probe_rate` in total, with `standard_error` and `probe_rate_error`.
+        A Model does not say which jumps are probes, so its `probe_rate` is just Σα. Its standard
+        error is computed from its rates.
 
     Warns
     -----
@@ -219,6 +264,11 @@ def simulate(
     >>> abs(run.utility - 4 / 23) < 3 * run.standard_error
     True
     """
+    if isinstance(workers, Model):
+        return _play_model(workers, alpha, p, horizon, seed)
     require_workers(workers)
-    alphas, ps = workers.each("alpha", alpha).tolist(), workers.each("p", p, PROBABILITY).tolist()
-    return play(workers, map(poisson, range(len(workers)), alphas, ps), horizon, seed)
+    alphas, ps = workers.each("alpha", alpha), workers.each_chance(p)["p"]
+    if horizon is None:
+        horizon = USUAL_EVENTS / float(np.mean(alphas + workers.lam + workers.mu))
+    policies = map(poisson, range(len(workers)), alphas.tolist(), ps.tolist())
+    return play(workers, policies, horizon, seed)

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from exhausted.model.chain import utility
-from exhausted.model.workers import Floats, Workers, number
+from exhausted.model.own.model import Model
+from exhausted.model.warning import warn
+from exhausted.model.workers import Floats, Team, Workers, number
 from exhausted.tables import Row, ShowsAsTable, Table, both_ends
 
 MIN_RHO = 1e-12  # a smaller gap would be lost in rounding
+SYMBOLS = {"lam": "λ", "mu": "μ"}
+
+Who = TypeVar("Who", Workers, Model)
 
 
 class GapWarning(UserWarning):
@@ -34,6 +41,19 @@ class GapWarning(UserWarning):
     """
 
 
+def warn_of_gap(utility: float, bound: float, rho: float, time_limit: float | None) -> None:
+    """`time_limit` is the one that was met, or None if rounding stopped the search."""
+    cause = "rounding" if time_limit is None else f"its time limit of {time_limit:g} s"
+    gap = (bound - utility) / max(abs(bound), abs(utility)) if bound < inf else 1
+    # Three times the gap leaves room for rounding to one digit, and for a looser proof.
+    advice = f" They already meet rho={3 * gap:.1g}." if gap < 0.3 else ""
+    warn(
+        f"solve was stopped by {cause}, with a gap of {gap:.2g} (rho={rho:g}). "
+        f"The allocation is feasible and upper_bound is valid.{advice}",
+        GapWarning,
+    )
+
+
 def tolerance(rho: float, argument: str = "rho") -> float:
     """A relative gap ρ, checked."""
     rho = number(argument, rho)
@@ -50,19 +70,22 @@ def capped_budget(workers: Workers, budget: float) -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Allocation(ShowsAsTable):
+class Allocation(ShowsAsTable, Generic[Who]):
     """A solver's probe rates and assignment probabilities. It shows as a table.
 
     Attributes
     ----------
-    workers : Workers
+    workers : Workers or Model
         The workers that it is for.
     method : str
         The solver that found it.
     alpha : ndarray of shape (n,)
         Each worker's probes per unit time.
     p : ndarray of shape (n,)
-        The chance that a worker seen in state 2 or 2* is given a task.
+        The chance that a worker seen in state 2 or 2* is given a task. For a Model it is the
+        chance named p, or else its first chance, or 0 if it has none.
+    chances : dict
+        Every chance by name, each an ndarray of shape (n,).
     utility : float
         Successful tasks per unit time, over all workers.
     upper_bound : float or None
@@ -72,6 +95,14 @@ class Allocation(ShowsAsTable):
         allocation, so a smaller `rho` makes it more exact. None if the method gives none.
     converged : bool
         False if a limit on time or work stopped the method.
+    budget : float or None
+        The budget C of the problem that was solved.
+    min_rate : float or ndarray of shape (n,)
+        Its minimum rates.
+    fixed : mapping or None
+        The chances that it held fixed, by name.
+    other_chances : mapping or None
+        A Model's chances besides `p`.
 
     Examples
     --------
@@ -88,7 +119,7 @@ class Allocation(ShowsAsTable):
     (0.042, 0.042)
     """
 
-    workers: Workers
+    workers: Who
     method: str
     alpha: Floats
     p: Floats
@@ -96,6 +127,15 @@ class Allocation(ShowsAsTable):
     upper_bound: float | None = None
     price: float | None = None
     converged: bool = True
+    budget: float | None = None
+    min_rate: Floats | float = 0.0
+    fixed: Mapping[str, Floats] | None = None
+    other_chances: Mapping[str, Floats] | None = None
+
+    @property
+    def chances(self) -> dict[str, Floats]:
+        """Every chance by name, as `utility` and `simulate` take them."""
+        return {name: (self.other_chances or {}).get(name, self.p) for name in self.workers.chances}
 
     def summary(self) -> str:
         """The totals, in one line."""
@@ -105,12 +145,46 @@ class Allocation(ShowsAsTable):
         return f"{self.method}: utility {self.utility:.8g}{bound}; {probed}.{stopped}"
 
     def rows(self, chosen: slice = slice(None)) -> Iterator[Row]:
-        """The chosen workers' name, λ, μ, p_s, α, p and utility."""
-        w = self.workers
-        columns = w.lam, w.mu, w.p_s, self.alpha, self.p, utility(w, self.alpha, self.p)
+        """The chosen workers' name, λ, μ, p_s, α, p and utility.
+
+        For a Model its constants stand in place of λ, μ and p_s, and its chances in place of p.
+        """
+        w: Team = self.workers
+        columns = *w.constants.values(), self.alpha, *self.chances.values()
+        columns += (utility(self.workers, self.alpha, self.chances),)
         names = map(w.name, range(len(w))[chosen])
         return zip(names, *(column[chosen].tolist() for column in columns), strict=True)
 
     def table(self) -> Table:
-        header = "worker", "λ", "μ", "p_s", "α", "p", "utility"
-        return Table(header, both_ends(len(self.workers), self.rows), self.summary())
+        w: Team = self.workers
+        caption = " ".join([self.summary(), *getattr(w, "notes", ())])
+        header = "worker", *(SYMBOLS.get(n, n) for n in w.constants), "α", *w.chances, "utility"
+        return Table(header, both_ends(len(w), self.rows), caption)
+
+    def record(self) -> dict[str, Any]:
+        """The result and its problem, as `exhausted.verify` takes them and `json.dump` writes them.
+
+        Examples
+        --------
+        >>> import exhausted as ex
+        >>> from exhausted.verify import verify
+        >>> best = ex.solve(ex.Workers(lam=[2.5, 3, 3.5], mu=1, p_s=0.7), budget=10)
+        >>> verify(best.record()).splitlines()[0]
+        "Confirmed, for the paper's chain with n = 3, C = 10 and 0 <= p <= 1:"
+        """
+        if self.budget is None:
+            raise ValueError("this allocation does not know its budget; solve again to record it")
+        w: Team = self.workers
+        fixed: Mapping[str, Floats] = self.fixed or {}
+        limits = {"C": self.budget, "min_rate": w.each("min_rate", self.min_rate).tolist()}
+        others = {n: x.tolist() for n, x in self.chances.items() if n not in ("p", *fixed)}
+        return {
+            "format": 1,
+            "utility": self.utility,
+            "upper_bound": self.upper_bound,
+            "alpha": self.alpha.tolist(),
+            "p": self.p.tolist(),
+            **({"chances": others} if others else {}),
+            "names": w.names and list(w.names),
+            "parameters": w._stated(fixed) | limits,
+        }

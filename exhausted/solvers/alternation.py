@@ -103,4 +103,4 @@ def alternate(
             GapWarning,
         )
     total = float(utility(workers, alpha, p).sum())
-    return Allocation(workers, "alternate", alpha, p, total, converged=closed)
+    return Allocation(workers, "alternate", alpha, p, total, converged=closed, budget=budget)

@@ -77,6 +77,5 @@ def exhaustive_search(
         row = parent[row]
 
     chosen = np.arange(n), np.array(shares)
-    return Allocation(
-        workers, "exhaustive_search", rates[chosen[1]], best_p[chosen], float(value[chosen].sum())
-    )
+    alpha, most = rates[chosen[1]], float(value[chosen].sum())
+    return Allocation(workers, "exhaustive_search", alpha, best_p[chosen], most, budget=budget)

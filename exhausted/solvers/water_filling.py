@@ -61,4 +61,7 @@ def water_fill(workers: Workers, budget: float) -> Allocation:
         recovery = (workers.lam / workers.mu + 2) / workers.mu
         total = float(np.sum(1 / (recovery + (1 + floor) ** 2 / alpha)))
     price = (1 + float(top) + left_over / surface) ** -2
-    return Allocation(workers, "water_fill", alpha, np.zeros(len(workers)), total, total, price)
+    p = np.zeros(len(workers))
+    return Allocation(
+        workers, "water_fill", alpha, p, total, total, price, budget=budget, fixed={"p": p}
+    )

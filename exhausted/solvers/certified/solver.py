@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import ceiling, horner, ratio, utility
-from exhausted.model.warning import warn
-from exhausted.model.workers import PROBABILITY, Floats, Workers, checked_budget, number
-from exhausted.solvers.allocation import Allocation, GapWarning, capped_budget, tolerance
+from exhausted.model.own.model import Model
+from exhausted.model.workers import Chances, Floats, number, require_team
+from exhausted.solvers.allocation import Allocation, Who, capped_budget, tolerance, warn_of_gap
 from exhausted.solvers.certified.curves import slope_numerator
 from exhausted.solvers.certified.mode_search import search_modes
 from exhausted.solvers.certified.price_search import ROUNDING
@@ -46,30 +46,33 @@ def _price(search: Search) -> float:
 
 @np.errstate(all="ignore")  # a step, an offer or a bound that is NaN or infinite is passed over
 def solve(
-    workers: Workers,
+    workers: Who,
     budget: float,
     rho: float = 1e-6,
     *,
     time_limit: float = 60,
-    p: ArrayLike | None = None,
+    p: Chances | None = None,
     min_rate: ArrayLike = 0,
-) -> Allocation:
+) -> Allocation[Who]:
     """Find the best probe rates and assignment probabilities, with a bound that proves them best.
 
-    This is problem (19), for any workers and in any one unit of time.
+    This is problem (19), for any workers and in any one unit of time. For a Model it is the same
+    problem on that model's chain, and the bound is proved in exact arithmetic.
 
     Parameters
     ----------
-    workers : Workers
+    workers : Workers or Model
         The workers to probe.
     budget : float
         C, the most probes per unit time over all workers. Not negative.
     rho : float, optional
-        The relative gap ρ to close: ``upper_bound <= utility * (1 + rho)``. From 1e-12 to below 1.
+        The relative gap ρ to close: ``upper_bound <= utility + rho * abs(utility)``. From 1e-12
+        to below 1.
     time_limit : float, optional
         Seconds. The search then ends the pass over the workers that it is in.
-    p : float or array_like of shape (n,), optional
+    p : float, array_like of shape (n,) or mapping, optional
         Fix p, between 0 and 1, and optimise the rates alone. ``p=1`` is a source that never looks.
+        A mapping fixes those of a Model's chances that it names, and leaves the others free.
     min_rate : float or array_like of shape (n,), optional
         The least α of each worker.
 
@@ -88,9 +91,9 @@ def solve(
     Warns
     -----
     GapWarning
-        If the gap is still open at `time_limit`. The allocation is feasible, and no worse than
-        giving all spare probes to one worker. Its bound is valid. Unless the gap is 0.3 or more,
-        the warning names a `rho` that they meet.
+        If the gap is still open at `time_limit`. The allocation is feasible, and for Workers no
+        worse than giving all spare probes to one worker. Its bound is valid. Unless the gap is 0.3
+        or more, the warning names a `rho` that they meet.
 
     Notes
     -----
@@ -109,14 +112,22 @@ def solve(
     >>> best.alpha.round(2), best.p
     (array([3.36, 3.34, 3.3 ]), array([1., 1., 1.]))
     """
-    budget, rho = checked_budget(workers, budget), tolerance(rho)
+    require_team(workers)
+    budget, rho = number("budget", budget, unit=workers._unit), tolerance(rho)
     time_limit = number("time_limit", time_limit, unit="s")
-    p = None if p is None else workers.each("p", p, PROBABILITY)
+    fixed = {} if p is None else workers.each_chance(p, all_of_them=False)
     minimum = workers.each("min_rate", min_rate)
+    spare = spare_budget(minimum, budget)
+    if isinstance(workers, Model):
+        from exhausted.solvers.own_model import solve_model  # it loads sympy
+
+        return solve_model(workers, budget, rho, time_limit, minimum, fixed)
+
+    p, problem = fixed.get("p"), (budget, minimum, fixed)
     # Doubtful tasks come at the rate αp, so a small fixed p puts saturation further out,
     # up to the α/μ of 1e60 at which the model stops.
     least_p = 1 if p is None else max(float(p[p > 0].min(initial=1)), 1e-42)
-    spare = min(spare_budget(minimum, budget), capped_budget(workers, np.inf) / least_p)
+    spare = min(spare, capped_budget(workers, np.inf) / least_p)
     search = Search(workers, minimum, p, spare, rho, time.monotonic() + time_limit)
     if spare <= ROUNDING * budget:  # as 2.1 leaves of three times 0.7
         best_p = search.curves.best_p(np.zeros(len(workers))) * (minimum > 0)
@@ -124,7 +135,9 @@ def solve(
         # f is a cubic, g rises and U ≤ α, so ∂U/∂α ≤ 3U/α ≤ 3.
         bound = total * (1 + ROUNDING) + 3 * spare
         if bound <= total * (1 + rho):
-            return Allocation(workers, "solve", minimum.copy(), best_p, total, bound)
+            return Allocation(
+                workers, "solve", minimum.copy(), best_p, total, bound, None, True, *problem
+            )
 
     two_modes = (workers.lam >= workers.mu).all() and (p is None or ((p == 0) | (p == 1)).all())
     bound = (
@@ -139,15 +152,9 @@ def solve(
         bound = min(bound, ceiling(workers).sum() * (1 + ROUNDING))
     bound, closed = float(max(bound, search.utility)), bool(bound <= search.cutoff)
     if not closed:
-        cause = f"its time limit of {time_limit:g} s" if search.out_of_time() else "rounding"
-        gap = 1 - search.utility / bound
-        # Three times the gap leaves room for rounding to one digit, and for a looser proof.
-        advice = f" They already meet rho={3 * gap:.1g}." if gap < 0.3 else ""
-        warn(
-            f"solve was stopped by {cause}, with a gap of {gap:.2g} (rho={rho:g}). "
-            f"The allocation is feasible and upper_bound is valid.{advice}",
-            GapWarning,
-        )
+        warn_of_gap(search.utility, bound, rho, time_limit if search.out_of_time() else None)
     alpha = minimum + search.extra
     p = search.p * (alpha > 0)
-    return Allocation(workers, "solve", alpha, p, search.utility, bound, _price(search), closed)
+    return Allocation(
+        workers, "solve", alpha, p, search.utility, bound, _price(search), closed, *problem
+    )
