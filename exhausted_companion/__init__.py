@@ -9,11 +9,11 @@ Ada       2.5
 Each name is loaded on first use, and keeps working in later releases. The folders behind the names
 are free to move, so import from here alone.
 
-read_parameters, ParameterError
-    Check a notebook's parameters.
+read_parameters, read_model, ParameterError
+    Check a notebook's parameters, and make a Model of them.
 save_run, save_result, save_figure, save_table
     Write to a notebook's `output_dir`.
-say, confirm, equations, Table, Link, both_ends, printable
+say, confirm, equations, show_weights, Table, Link, both_ends, printable
     Show a sentence, a checked statement, formulas or a table.
 check, random_cases
     Judge the answer to an exercise; seeded cases for those of the lessons.

@@ -23,6 +23,7 @@ from .running.outputs import save_figure as save_figure
 from .running.outputs import save_result as save_result
 from .running.outputs import save_run as save_run
 from .running.outputs import save_table as save_table
+from .running.own_model import read_model as read_model
 from .running.parameters import read_parameters as read_parameters
 from .views import widgets as widgets
 from .views.live.base import Live as Live
@@ -47,6 +48,7 @@ from .views.style import SKY as SKY
 from .views.style import drawing as drawing
 from .views.text import random_cases as random_cases
 from .views.text.exercises import check as check
+from .views.text.formulas import show_weights as show_weights
 from .views.text.statements import confirm as confirm
 from .views.text.statements import equations as equations
 from .views.text.statements import say as say

@@ -153,6 +153,6 @@ def check(
         return Run(parsed, None, figures, tuple(notes))
     fill_in_p_s |= "min_rate" in parsed  # only for the released workbench, which does not say
     workers, on_workers = _workers(parsed, given, at_keyboard, fill_in_p_s)
-    if "min_rate" in parsed:
+    if "min_rate" in parsed and "chances" not in parsed:  # a model counts its workers itself
         spare_budget(workers.each("min_rate", parsed["min_rate"]), parsed.get("C", np.inf))
     return Run(parsed, workers, figures, (*notes, *on_workers))

@@ -6,8 +6,10 @@ import platform
 from collections.abc import Collection, Mapping
 from functools import partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from exhausted.model.chain import utility
+from exhausted.model.own.model import Model
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import Table, printable
 from exhausted_companion.files.allocation_formats import COLUMNS
@@ -28,17 +30,37 @@ class _EightDigits(float):
         return f"{self:.8g}"
 
 
+def _papers_numbers(run: Run, best: Allocation) -> dict[str, list[float]]:
+    """λ, μ and p_s. A model's result has them too, unless its constants gave other workers."""
+    workers = run.workers if isinstance(best.workers, Model) else best.workers
+    if workers is None or len(workers) != len(best.workers):
+        return {}
+    return {name: values.tolist() for name, values in workers.constants.items()}
+
+
+def _problem(run: Run, best: Allocation) -> dict[str, Any]:
+    """The part of result.json that states the problem."""
+    used = _papers_numbers(run, best)
+    parameters = {name: used.get(name, value) for name, value in run.values.items()}
+    if not isinstance(best.workers, Model):
+        return {"parameters": parameters}
+    record = best.record()
+    stated = record["parameters"]  # in which the rewards are rows of the list
+    stated["constants"] = {name: x for name, x in stated["constants"].items() if name not in used}
+    stale = {"rewards", "lam", "mu", "p_s"} - used.keys()
+    parameters = {name: x for name, x in parameters.items() if name not in stale} | stated | used
+    return {"chances": record.get("chances", {}), "parameters": parameters}
+
+
 def _result(run: Run, best: Allocation, hashes: Mapping[str, str]) -> bytes:
-    workers = best.workers
-    used = {name: getattr(workers, name).tolist() for name in ("lam", "mu", "p_s")}
     result = {
         "format": RESULT_FORMAT,
         "utility": best.utility,
         "upper_bound": best.upper_bound,
         "alpha": best.alpha.tolist(),
         "p": best.p.tolist(),
-        "names": workers.names,
-        "parameters": {name: used.get(name, value) for name, value in run.values.items()},
+        "names": best.workers.names,
+        **_problem(run, best),
         "versions": {"python": platform.python_version()}
         | {name: version(name) for name in ("exhausted", "numpy", "scipy", "sympy", "papermill")},
         "files": hashes,
@@ -46,7 +68,22 @@ def _result(run: Run, best: Allocation, hashes: Mapping[str, str]) -> bytes:
     return json.dumps(result, indent=1, default=str).encode()
 
 
-def _allocation(best: Allocation, table: Table | None = None) -> dict[str, bytes]:
+def _models_table(run: Run, best: Allocation) -> Table:
+    """The usual columns, so that one program reads any allocation.csv. Other chances follow."""
+    own = {
+        "alpha": best.alpha,
+        "p": best.p,
+        "utility": utility(best.workers, best.alpha, best.chances),
+    }
+    own |= {name: values for name, values in best.chances.items() if name != "p"}
+    columns = _papers_numbers(run, best) | {name: values.tolist() for name, values in own.items()}
+    names = map(best.workers.name, range(len(best.workers)))
+    return Table(["name", *columns], list(zip(names, *columns.values(), strict=True)))
+
+
+def _allocation(run: Run, best: Allocation, table: Table | None = None) -> dict[str, bytes]:
+    if not table and isinstance(best.workers, Model):
+        table = _models_table(run, best)
     header, rows = (table.header, table.rows) if table else (COLUMNS, best.rows())
     write_csv(text := io.StringIO(), header, rows, quote_text=True)
     return {"allocation.csv": text.getvalue().encode()}
@@ -57,7 +94,8 @@ def _rendered(pictures: Mapping[str, "Picture"], formats: Collection[str]) -> di
 
 
 def _require_certified(best: Allocation) -> None:
-    if not best.converged:
+    """A model's result is written with whatever bound was proved, since its gap may never close."""
+    if not (best.converged or (isinstance(best.workers, Model) and best.upper_bound is not None)):
         raise RuntimeError(f"no certified optimum: {best.summary()}")
 
 
@@ -75,7 +113,7 @@ def save_run(
     """
     _require_certified(best)
     if run.output_dir:
-        files = _allocation(best, table) | _rendered(pictures, formats)
+        files = _allocation(run, best, table) | _rendered(pictures, formats)
         *names, last = folder.write(run, files, partial(_result, run, best))
         print(f"Wrote {', '.join(names)} and {last} to {printable(run.output_dir)}.")
         for name in (f"allocation.{format}" for format in ("png", "pdf", "svg")):
@@ -93,7 +131,7 @@ def save_result(run: Run, best: Allocation) -> None:
 def save_allocation(run: Run, best: Allocation) -> None:
     """Write allocation.csv alone, as released copies of the workbench do."""
     if run.output_dir:
-        folder.write(run, _allocation(best))
+        folder.write(run, _allocation(run, best))
 
 
 def save_table(run: Run, name: str, table: Table) -> Table:

@@ -37,8 +37,8 @@ def notebook(name):
 def own_cells(name):
     """A notebook's code without its lesson: parameters, imports, and the cells that use them."""
     _, parameters, imports, *cells = notebook(name).cells
-    if name == "own_model":  # up to its worked variants
-        cells = takewhile(lambda cell: not cell.source.startswith("## Three variants"), cells)
+    if name == "own_model":  # up to its sliders and its worked examples
+        cells = takewhile(lambda cell: not cell.source.startswith("## What if?"), cells)
     if name in ("workbench", "own_model"):
         return [cell.source for cell in (parameters, imports, *cells) if cell.cell_type == "code"]
     chosen, inside = [parameters, imports], name == "05"  # whose next cell defines a helper

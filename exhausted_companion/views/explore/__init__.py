@@ -1,4 +1,4 @@
-"""`ex.explore`: `explorer.py` has its controls, and `scene.py` what it draws."""
+"""`ex.explore`: `explorer.py` has its controls, `ranges.py` their ends, `scene.py` its picture."""
 
 from exhausted_companion.views.explore.explorer import Explorer, explore
 

@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import Workers, number, require_workers
-from exhausted.solvers.allocation import Allocation, GapWarning
+from exhausted.model.own.model import Model
+from exhausted.model.workers import Workers, number, require_team
+from exhausted.solvers.allocation import SYMBOLS, Allocation, GapWarning
 from exhausted.solvers.certified import solve
+from exhausted_companion.views.explore.ranges import slider_for
 from exhausted_companion.views.explore.scene import BudgetCurve, TeamPicture
 from exhausted_companion.views.live.base import Live, Scene
-from exhausted_companion.views.live.sliders import Slider, success
+from exhausted_companion.views.live.sliders import Slider
 from exhausted_companion.views.live.stage import room
 from exhausted_companion.views.still.allocation import short_name
 from exhausted_companion.views.text.captions import exact, label, summary
+from exhausted_companion.views.threads import between_cells
 
 if TYPE_CHECKING:
     from exhausted_companion.views.live.panel import Panel
 
-_COLUMNS = {"lam": "λ", "mu": "μ", "p_s": "p_s"}
 _DESCRIBED = 200  # workers; the description of more would swell every saved notebook
+_SMALL_MODEL = 18  # states, over all workers
 _TIME_LIMIT = 10  # seconds for one solve
 _CURVE_RHO = 1e-3  # less than a line's width
 
@@ -34,7 +38,7 @@ class Explorer(Live):
 
     Attributes
     ----------
-    workers : Workers
+    workers : Workers or Model
         The workers as the controls now stand.
     budget : float
         The budget C as its slider now stands.
@@ -43,6 +47,7 @@ class Explorer(Live):
     controls : dict
         The ipywidgets controls "worker", "lam", "mu", "p_s" and "C". Set one's `value` to move it.
         Each worker has its own "lam", "mu" and "p_s", so look them up after choosing the worker.
+        For a Model its constants stand in place of those three.
 
     Methods
     -------
@@ -52,34 +57,38 @@ class Explorer(Live):
         Go back to the values given, as the button does.
     """
 
-    def __init__(self, workers: Workers, budget: float, min_rate: ArrayLike) -> None:
+    def __init__(self, workers: Any, budget: float, min_rate: ArrayLike) -> None:
         self._given = self._workers = workers
+        is_model = isinstance(workers, Model)
+        # A model's constant that is the same for all workers has one slider for them all.
+        self._for_all = {n for n, x in workers.constants.items() if is_model and not np.ptp(x)}
         self._min_rate = workers.each("min_rate", min_rate)
-        self._own_controls: dict[int, dict[str, Any]] = {}
+        self._own_controls: dict[tuple[str, int], Any] = {}  # by constant and worker
         self._solve = lru_cache(maxsize=4)(self._solve_afresh)
         self._curve = lru_cache(maxsize=4)(self._curve_afresh)
 
         self._low = low = min(float(self._min_rate.sum()), budget)
-        self._high = high = 4 * (budget or float(workers.mu.sum()))
-        curve = self._curve(workers, high)
-        self._picture = TeamPicture(self._solve(workers, budget), curve)
+        self._high = high = 4 * (budget or float(len(workers) if is_model else workers.mu.sum()))
+        start, curve = self._solve(workers, budget), self._curve(workers, high)
+        self._picture = TeamPicture(start, curve)
 
         row = {
             "worker": Slider("worker", "the worker to change", 1, 1, len(workers), 1),
             "C": Slider("C", "probe budget", budget, low, high, None, "open"),
         }
-        stops = {max(low, float(f"{C:.3g}")) for C in curve[0][:-1]} | {budget, high}
+        stops = {max(low, float(f"{C:.3g}")) for C in curve[0][:-1]} | {budget, *curve[0][-1:]}
         description = None
         if len(workers) <= _DESCRIBED:
-            columns = {name: getattr(workers, name).tolist() for name in _COLUMNS}
-            description = {"figure": "explore", **columns, "names": workers.names}
+            columns = {name: values.tolist() for name, values in workers.constants.items()}
+            own = {"model": workers.__getstate__()} if is_model else columns
+            description = {"figure": "explore", **own, "names": workers.names}
             description |= {"budget": budget, "min_rate": self._min_rate.tolist()}
         super().__init__(
             self._draw_team, [row], description, {"C": sorted(stops)}, "Back to my values"
         )
 
     @property
-    def workers(self) -> Workers:
+    def workers(self) -> Any:
         """The workers, with every change made so far."""
         return self._workers
 
@@ -96,46 +105,54 @@ class Explorer(Live):
         """
         return self._solve(self.workers, self.budget)
 
-    def _solve_afresh(self, workers: Workers, budget: float, rho: float = 1e-6) -> Allocation:
-        with warnings.catch_warnings(action="ignore", category=GapWarning):  # the caption tells
+    def _solve_afresh(self, workers: Any, budget: float, rho: float = 1e-6) -> Allocation:
+        quietly = warnings.catch_warnings(action="ignore", category=GapWarning)  # the caption tells
+        with between_cells(), quietly:
             return solve(workers, budget, rho, time_limit=_TIME_LIMIT, min_rate=self._min_rate)
 
-    def _curve_afresh(self, workers: Workers, high: float) -> BudgetCurve:
+    def _curve_afresh(self, workers: Any, high: float) -> BudgetCurve:
         # Utility bends most where probes are few, so the points lie closest there.
-        budgets = self._low + (high - self._low) * np.linspace(0, 1, 13) ** 2
-        utilities = [self._solve_afresh(workers, C, _CURVE_RHO).utility for C in budgets]
-        return budgets.tolist(), utilities
+        budgets = (self._low + (high - self._low) * np.linspace(0, 1, 13) ** 2).tolist()
+        utilities = []
+        with suppress(ValueError):  # a model may hold only up to some budget
+            for C in budgets:
+                utilities.append(self._solve_afresh(workers, C, _CURVE_RHO).utility)
+        return budgets[: len(utilities)], utilities
 
     def _draw_team(self, worker: float, C: float) -> Scene:
         workers = self._drawn = self.workers  # a slider may change them before the caption is made
         chosen = int(worker) - 1
-        # For many workers a dozen solves would lag behind the hand, and one hardly moves the curve.
-        few = len(workers) <= (100 if (workers.lam < workers.mu).any() else 2000)
-        known = few or workers == self._given
+        known = _is_quick(workers) or workers == self._given
         best = self._solve(workers, C)
         curve = self._curve(workers, room(self._high, C)) if known else ([], [])
         return self._picture.draw(best, C, chosen, curve), summary(best, chosen)
 
-    def _edited(self, now: Workers) -> list[int]:
-        """The workers who are not as they were given."""
-        given = self._given
-        differs = (now.lam != given.lam) | (now.mu != given.mu) | (now.p_s != given.p_s)
-        return np.flatnonzero(differs).tolist()
+    def _changes(self, now: Any) -> list[tuple[int, str]]:
+        """Each worker and constant that is not as it was given, of those that have own sliders."""
+        given = self._given.constants
+        own = [name for name in given if name not in self._for_all]
+        return [(i, n) for n in own for i in np.flatnonzero(now.constants[n] != given[n]).tolist()]
 
     def _setting(self, values: dict[str, float]) -> str:
+        def listed(names: list[str], i: int) -> list[str]:
+            return [f"{SYMBOLS.get(n, n)} = {exact(now.constants[n][i])}" for n in names]
+
         now = self._drawn
-        return f"C = {exact(values['C'])}" + "".join(
-            f"; worker {label(now, i)} has "
-            + ", ".join(f"{symbol} = {exact(getattr(now, n)[i])}" for n, symbol in _COLUMNS.items())
-            for i in sorted({int(values["worker"]) - 1, *self._edited(now)})
+        shared, own = ([n for n in now.constants if (n in self._for_all) == k] for k in (1, 0))
+        shown = {int(values["worker"]) - 1, *(i for i, _ in self._changes(now))} if own else ()
+        return ", ".join([f"C = {exact(values['C'])}", *listed(shared, 0)]) + "".join(
+            f"; worker {label(now, i)} has {', '.join(listed(own, i))}" for i in sorted(shown)
         )
 
     def _beside_start(self) -> list[tuple[str, float, float]]:
-        now, given = self.workers, self._given
+        now, given = self.workers.constants, self._given.constants
+        moved = [(0, name, "") for name in given if name in self._for_all] + [
+            (i, name, f" of worker {short_name(self._given, i)}")
+            for i, name in sorted(self._changes(self.workers))
+        ]
         return [("C", self.budget, self.sliders["C"].value)] + [
-            (f"{symbol} of worker {short_name(now, i)}", getattr(now, n)[i], getattr(given, n)[i])
-            for i in self._edited(now)
-            for n, symbol in _COLUMNS.items()
+            (SYMBOLS.get(name, name) + whose, now[name][i], given[name][i])
+            for i, name, whose in moved
         ]
 
     def _fill(self, panel: Panel) -> None:
@@ -150,42 +167,50 @@ class Explorer(Live):
 
     def _offer(self, panel: Panel, i: int) -> None:
         """Show worker i's sliders. Each worker has its own, so no late message can go astray."""
-        if i not in self._own_controls:
-            lam, mu, p_s = (float(getattr(self._given, name)[i]) for name in _COLUMNS)
-            low, high = min(lam, mu) / 10, max(lam, mu) * 10
-            sliders = {
-                "lam": Slider("λ", "recovery rate", lam, low, high, None, "log"),
-                "mu": Slider("μ", "exhaustion rate", mu, low, high, None, "log"),
-                "p_s": success(p_s)._replace(step=None),
-            }
-            edit = partial(self._edit, i)
-            self._own_controls[i] = {n: panel.slider(s, n, edit) for n, s in sliders.items()}
-        lam, mu, p_s = self._own_controls[i].values()
-        worker, C = self._shared.values()
-        panel.arrange([{"worker": worker, "C": C}, {"lam": lam, "mu": mu}, {"p_s": p_s}])
+        own = {}
+        for name in self._given.constants:
+            key = name, 0 if name in self._for_all else i
+            if key not in self._own_controls:
+                slider = slider_for(self._given, *key)
+                self._own_controls[key] = panel.slider(slider, name, partial(self._edit, key[1]))
+            own[f"{name}_" if name in self._shared else name] = self._own_controls[key]
+        pairs = list(own.items())
+        panel.arrange([self._shared, *(dict(pairs[k : k + 2]) for k in range(0, len(pairs), 2))])
 
     def _choose(self, worker: int) -> None:
         self._offer(self.panel, worker - 1)
         self._move("worker", worker)
 
     def _edit(self, i: int, name: str, value: float) -> None:
-        columns = {column: getattr(self.workers, column).copy() for column in _COLUMNS}
-        if columns[name][i] != value:
-            columns[name][i] = value
+        values = self.workers.constants[name].copy()
+        if values[i] != value:
+            values[slice(None) if name in self._for_all else i] = value
             with self.panel.working():
-                self._workers = Workers(**columns, names=self._given.names)
+                self._workers = _replaced(self.workers, name, values)
             self._redraw()
 
     def reset(self) -> None:
         """Go back to the workers and the budget that were given."""
         self._workers = self._given
-        for i, controls in self._own_controls.items():
-            for name, control in controls.items():
-                control.value = getattr(self._given, name)[i]
+        for (name, i), control in self._own_controls.items():
+            control.value = self._given.constants[name][i]
         super().reset()
 
 
-def explore(workers: Workers, budget: float, *, min_rate: ArrayLike = 0) -> Explorer:
+def _is_quick(workers: Workers | Model) -> bool:
+    """Whether the dozen solves for a curve keep up with a hand that moves a slider."""
+    if isinstance(workers, Model):
+        return len(workers) * len(workers.states) <= _SMALL_MODEL
+    return len(workers) <= (100 if (workers.lam < workers.mu).any() else 2000)
+
+
+def _replaced(workers: Workers | Model, name: str, values: ArrayLike) -> Workers | Model:
+    if isinstance(workers, Model):
+        return workers.replace(**{name: values})
+    return Workers(**{**workers.constants, name: values}, names=workers.names)
+
+
+def explore(workers: Workers | Model, budget: float, *, min_rate: ArrayLike = 0) -> Explorer:
     """A live figure of the optimum for your own workers, as `solve` finds it.
 
     Choose a worker and move its λ, μ and p_s, or move the budget. The picture shows who gets what,
@@ -193,8 +218,9 @@ def explore(workers: Workers, budget: float, *, min_rate: ArrayLike = 0) -> Expl
 
     Parameters
     ----------
-    workers : Workers
-        The n workers to start from, with any λ, μ and p_s.
+    workers : Workers or Model
+        The n workers to start from, with any λ, μ and p_s. A Model gets a slider for each constant.
+        One that is the same for all workers moves for all.
     budget : float
         C ≥ 0, the probes per unit time to start from. Its slider goes up to four times that.
     min_rate : float or array_like of shape (n,), default 0
@@ -214,12 +240,17 @@ def explore(workers: Workers, budget: float, *, min_rate: ArrayLike = 0) -> Expl
     >>> round(live.allocation.utility, 4)
     1.4328
     """
-    require_workers(workers)
+    require_team(workers)
     return Explorer(workers, number("budget", budget), min_rate)
 
 
 def explore_columns(
-    budget: float, min_rate: ArrayLike, names: Sequence[str] | None, **columns: ArrayLike
+    budget: float,
+    min_rate: ArrayLike,
+    names: Sequence[str] | None,
+    model: Mapping[str, Any] | None = None,
+    **columns: ArrayLike,
 ) -> Explorer:
     """`explore`, from its description."""
-    return explore(Workers(**columns, names=names), budget, min_rate=min_rate)
+    workers = Model(**model) if model else Workers(**columns, names=names)
+    return explore(workers, budget, min_rate=min_rate)

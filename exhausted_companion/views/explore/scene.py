@@ -2,6 +2,9 @@
 
 from functools import lru_cache
 
+import numpy as np
+
+from exhausted.model.workers import Workers
 from exhausted.solvers.allocation import Allocation
 from exhausted_companion.views.live.stage import HEADROOM, Stage, marked_curve, room
 from exhausted_companion.views.still.allocation import ROWS, bars, draw_rows, make_room, name_rows
@@ -21,25 +24,38 @@ class TeamPicture:
 
     def _new_stage(self, page: range) -> Stage:
         height = max(2.6, 1.2 + 0.14 * len(page))
+        workers = self._start.workers
+        between = 0.6 + 0.35 * len(workers.chances[1:])  # the chances stand in columns there
         with drawing(
-            "", 1, 2, height=height, top=0.55, legend=4, wspace=0.6, right=0.96, width_ratios=(4, 3)
+            "",
+            1,
+            2,
+            height=height,
+            top=0.55,
+            legend=4,
+            wspace=between,
+            right=0.96,
+            width_ratios=(4, 3),
         ) as (picture, (left, right)):
             left.fill([], [], fc=BLUE, label="optimum")
             left.plot([], [], "<", color=ORANGE, label="chosen worker")
             left.plot([], [], "x", color=BLUE, label="left out")
-            name_rows(left, self._start.workers, page)
+            name_rows(left, workers, page)
             make_room(left)
-            if len(page) < (n := len(self._start.workers)):
+            if len(page) < (n := len(workers)):
                 left.set_title(f"no. {page[0] + 1:,}–{page[-1] + 1:,} of {n:,}", loc="right")
             right.plot(*self._curve, color=FAINT, lw=3, label="as given")
-            right.set(xlabel="probe budget C", ylabel=UTILITY)
+            right.set(
+                xlabel="probe budget C",
+                ylabel=UTILITY if isinstance(workers, Workers) else "utility",
+            )
             right.locator_params(nbins=4)
             right.ticklabel_format(scilimits=(-3, 5))
         return Stage(picture)
 
     def draw(self, best: Allocation, C: float, chosen: int, curve: BudgetCurve) -> Stage:
         """`curve` is that of `best`'s workers. It is empty if it is not known."""
-        n, last_budget = len(best.workers), self._curve[0][-1]
+        n, last_budget = len(best.workers), self._curve[0][-1] or 1
         first = max(min(chosen - chosen % ROWS, n - ROWS), 0)
         page = range(first, min(first + ROWS, n))
         stage = self._stage(page)
@@ -57,6 +73,9 @@ class TeamPicture:
             stage.picture.alt += f" As the budget grows, the utility {course(*curve)}."
         right.axvline(C, color=RED, ls=":", clip_on=False)
         right.set_xlim(0, room(last_budget, C))
-        right.set_ylim(0, room(1.25 * self._curve[1][-1], best.utility, *curve[1]))
+        shown = np.array([best.utility, *curve[1]])
+        top = room(1.25 * max(0, *self._curve[1]), shown)
+        bottom = -room(-1.25 * min(0, *self._curve[1]), -shown)  # a model may have costs
+        right.set_ylim(bottom, top if top > bottom else 1)
         right.text(1, 1.03, f"utility {best.utility:.4g}", ha="right", transform=right.transAxes)
         return stage

@@ -11,13 +11,14 @@ from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
 from exhausted.model.chain import utility
-from exhausted.model.workers import Floats, Workers
+from exhausted.model.workers import Floats, Team
 from exhausted.solvers.allocation import Allocation
 from exhausted_companion.views.style import Drawn, Look, drawing, small
 from exhausted_companion.views.text.captions import label, probability, summary
 
 ROWS = 20  # workers in one picture
 _RATE = "probe rate α"  # plain text: the first formula would add a tenth of a second to each run
+_WIDE = 4.5  # ems: a column of chances
 HATCHED: Look = {"hatch": "/////", "ec": "white"}
 
 
@@ -49,7 +50,7 @@ def rate_bars(
         ax.plot(x[out], y[out], "x", color=fc, clip_on=False, zorder=5)
 
 
-def short_name(workers: Workers, i: int) -> str:
+def short_name(workers: Team, i: int) -> str:
     """The name, with the worker's number if it is cut short, shared, or may lack letters."""
     name = label(workers, i, longest=18)
     shared = (workers.names or ()).count(name) > 1
@@ -57,7 +58,7 @@ def short_name(workers: Workers, i: int) -> str:
     return f"{name} (no. {i + 1})" if shared or max(name, default="") > "\u04ff" else name
 
 
-def name_rows(ax: Axes, workers: Workers, shown: Sequence[int]) -> None:
+def name_rows(ax: Axes, workers: Team, shown: Sequence[int]) -> None:
     """Give each of the `shown` workers a row."""
     names = [short_name(workers, i) for i in shown]
     ax.set_yticks(range(len(shown)), names, size=small(), parse_math=False)
@@ -84,9 +85,11 @@ def _column(ax: Axes, edge: float, ems: float, heading: str, cells: Iterable[str
 
 
 def draw_rows(ax: Axes, best: Allocation, shown: Sequence[int], edge: float = 1) -> None:
-    """The rate and p of the workers in `name_rows`."""
+    """The rate and the chances of the workers in `name_rows`."""
     rate_bars(ax, np.arange(len(shown)), best.alpha[shown], 0.6, to_hex("C0"), flat=True)
-    _column(ax, edge, 1, "p", (probability(best.p[i]) if best.alpha[i] else "–" for i in shown))
+    for k, (name, p) in enumerate(best.chances.items()):
+        cells = (probability(p[i]) if best.alpha[i] or p[i] else "–" for i in shown)
+        _column(ax, edge, 1 + _WIDE * k, name, cells)
 
 
 def who_gets_what(best: Allocation, min_rate: ArrayLike = 0, *, ax: Axes | None = None) -> Drawn:
@@ -104,15 +107,19 @@ def who_gets_what(best: Allocation, min_rate: ArrayLike = 0, *, ax: Axes | None 
         if ax is None:
             make_room(axes, 0.35 if some else 0.22)
         # The columns stand within the axes, where they cannot run into a neighbour.
-        edge = max(1 - (15 if some else 11) * small() / 72 * axes.figure.dpi / axes.bbox.width, 0.3)
+        more = _WIDE * (len(workers.chances) - 1)
+        edge = max(
+            1 - (more + (15 if some else 11)) * small() / 72 * axes.figure.dpi / axes.bbox.width,
+            0.3,
+        )
         axes.set_xlim(0, longest / edge)
         axes.set_xticks([tick for tick in axes.get_xticks() if tick <= longest])
         axes.set_title(f"utility {best.utility:.6g}", loc="left")
         draw_rows(axes, best, shown, edge)
-        each = utility(workers, best.alpha, best.p)[shown]
-        _column(axes, edge, 5.5, "utility", (f"{u:.3g}" for u in each))
+        each = utility(workers, best.alpha, best.chances)[shown]
+        _column(axes, edge, more + 5.5, "utility", (f"{u:.3g}" for u in each))
         if some:
-            _column(axes, edge, 11, "rank", (f"{rank + 1:,}" for rank in ranks))
+            _column(axes, edge, more + 11, "rank", (f"{rank + 1:,}" for rank in ranks))
             which = "some ranks are skipped" if ranks[-1] >= rows else "the highest rates"
             axes.set_ylabel(f"{rows} of {len(workers):,} workers: {which}")
         if least.any():

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exhausted.model.workers import Workers
+from exhausted.model.workers import Team
 from exhausted.solvers.allocation import Allocation
 from exhausted.tables import printable
 
@@ -33,7 +33,7 @@ def probability(p: float) -> str:
     return next(text for n in count(3) if (text := f"{p:.{n}g}") != "1" or p == 1)
 
 
-def label(workers: Workers, i: int, longest: int = 60) -> str:
+def label(workers: Team, i: int, longest: int = 60) -> str:
     """Worker i's name, or its number, fit for one line."""
     name = printable(_OTHER_SPACES.sub(" ", workers.name(i)))
     return name if len(name) <= longest else f"{name[: longest - 8]}…{name[-5:]}"
@@ -45,8 +45,9 @@ def summary(best: Allocation, chosen: int) -> str:
         f"Utility {best.utility:.6g}, with {(best.alpha > 0).sum():,} of "
         f"{len(best.workers):,} probed. Worker {label(best.workers, chosen)} "
     )
-    alpha, p = best.alpha[chosen], best.p[chosen]
-    text += f"gets α = {alpha:.4g} and p = {probability(p)}." if alpha else "is left out."
+    chances = (f" and {name} = {probability(p[chosen])}" for name, p in best.chances.items())
+    alpha = best.alpha[chosen]
+    text += f"gets α = {alpha:.4g}{''.join(chances)}." if alpha else "is left out."
     if not best.converged:
         text += f" The search stopped early: the optimum may be as high as {best.upper_bound:.6g}."
     return text
