@@ -67,6 +67,36 @@ def scip(workers, budget, gap=1e-6, seconds=60, min_rate=0):
     return model.getObjVal(), model.getDualbound(), model.getSolvingTime()
 
 
+def scip_on_list(transitions, workers, budget, gap=1e-6, seconds=60):
+    """The optimum of a list of jumps by SCIP, likewise. `workers` holds each one's constants."""
+    from pyscipopt import Model, quicksum
+
+    model = Model()
+    model.hideOutput()
+    model.setParams({"limits/gap": gap, "limits/time": seconds})
+    rates, utilities = [], []
+    for constants in workers:
+        alpha, risky = model.addVar(ub=budget), model.addVar(ub=budget)  # α and αp
+        names = constants | {"alpha": alpha, "risky": risky}
+        pi = {state: model.addVar(ub=1) for state in sorted({row[0] for row in transitions})}
+        flows = [  # the texts are our own, so eval is safe
+            (a, b, pi[a] * eval(rate.replace("alpha*p", "risky"), {}, names), tasks)
+            for a, b, rate, *tasks in transitions
+        ]
+        model.addCons(risky <= alpha)
+        model.addCons(quicksum(pi.values()) == 1)
+        for state in list(pi)[1:]:  # the first balance follows from the others
+            model.addCons(quicksum(x * ((b == state) - (a == state)) for a, b, x, _ in flows) == 0)
+        utility = model.addVar()
+        model.addCons(utility <= quicksum(x * eval(t[0], {}, names) for *_, x, t in flows if t))
+        rates.append(alpha)
+        utilities.append(utility)
+    model.addCons(quicksum(rates) <= budget)
+    model.setObjective(quicksum(utilities), "maximize")
+    model.optimize()
+    return model.getObjVal()
+
+
 def cvxpy_water_fill(workers, budget):
     """The optimum of (6) by CVXPY and Clarabel, in the form that its convexity rules accept."""
     import cvxpy as cp

@@ -232,12 +232,11 @@ if __name__ == "__main__":
     # Imported here, so that the fresh processes do not count matplotlib in their memory.
     from batch import batch, pages
     from live import widgets
+    from models import models
     from verifying import verifying
 
     warnings.simplefilter("ignore", ex.GapWarning)
-    sections = {
-        section.__name__: section
-        for section in (scale, gaps, any_rates, methods, steps, verifying, widgets, batch, pages)
-    }
+    solvers = scale, gaps, any_rates, methods, steps, models, verifying
+    sections = {section.__name__: section for section in (*solvers, widgets, batch, pages)}
     for chosen in sys.argv[1:] or sections:
         sections[chosen]()
