@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from exhausted_companion.files.workers_file import MissingColumnWarning, read_workers
     from exhausted_companion.views.explore import explore
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "STATES",

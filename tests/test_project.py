@@ -200,7 +200,7 @@ def test_all_that_the_package_and_its_notebooks_import_is_declared():
     assert undeclared == {("cluster.py", "distributed")}  # from the extra `dask`
 
 
-@pytest.mark.parametrize("python", ["3.11.0", "3.12.0", "3.13.0"])
+@pytest.mark.parametrize("python", ["3.11.0", "3.12.0", "3.13.0", "3.14.0", "3.15.0"])
 def test_the_lock_pins_every_dependency_within_its_range(python):
     pins = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines()]
     assert all(not pin.url and str(pin.specifier).startswith("==") for pin in pins)
