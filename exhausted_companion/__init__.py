@@ -21,6 +21,8 @@ drawing, BLUE, SKY, GREEN, ORANGE, RED, GREY, INK, COLOURS, DASHES, HATCHED
     Start a picture in the notebooks' style.
 who_gets_what, rate_bars, charts, diagrams, paper_figures
     Still pictures: of an allocation, of curves, of the chain, and Figs. 4-6.
+draw_chain
+    A picture of a Model's states and jumps.
 widgets, Live, Stage, rate, bars
     The lessons' live figures, and the parts for one of your own.
 Fig4, Fig5, Fig6, experiments, CERTIFIED, CHAIN, EXHAUSTIVE, PRINTED

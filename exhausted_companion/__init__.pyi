@@ -36,6 +36,7 @@ from .views.still.allocation import HATCHED as HATCHED
 from .views.still.allocation import bars as bars
 from .views.still.allocation import rate_bars as rate_bars
 from .views.still.allocation import who_gets_what as who_gets_what
+from .views.still.own_chain import draw_chain as draw_chain
 from .views.style import BLUE as BLUE
 from .views.style import COLOURS as COLOURS
 from .views.style import DASHES as DASHES
