@@ -554,6 +554,7 @@ PAPERS_NUMBERS = {"lam": (0, inf), "mu": (0, inf), "p_s": (0, 1)}  # each with i
 CURES = {  # for arithmetic that is no polynomial, by what its text holds
     r"\^": "write a power with **, as in alpha**2",
     r"\*\*\W*-": "a power cannot be negative, so write 1e-3 or 1/10**3 for 10**-3",
+    r"(\b[\d.]+|\)) ?\(": "write * between factors",
     r"\w\(": "a function cannot be used, so compute its value and give that as a constant",
     ",": "write a decimal with a point, as in 0.5",
     "": "use + - *, ** with a whole number, and / by a constant other than 0",
@@ -621,7 +622,9 @@ def expression(text: str, names: Collection[str], chances: Sequence[str] = ("p",
         typed = text.encode()[node.col_offset : node.end_col_offset].decode()
         if isinstance(node, ast.Name):
             if (name := typed if typed in known else node.id) not in known:
-                cure = f"use one of {', '.join(known):.200}, or add it to the constants"
+                cure = (
+                    f"use one of {', '.join(known):.200}, or add it to the constants or the chances"
+                )
                 raise NotAResult(f"unknown name {typed!r}; {cure}")
             return sp.Symbol(name), 1
         if isinstance(node, ast.Constant) and type(node.value) in (int, float):
@@ -650,6 +653,8 @@ def expression(text: str, names: Collection[str], chances: Sequence[str] = ("p",
         tree = ast.parse(text := " ".join(text.split()), mode="eval")
     except (SyntaxError, ValueError, MemoryError):
         cure = "write * between factors, and close every bracket"
+        for sign in re.findall(r"[^\w -~]", text):
+            cure = f"{sign!r} is no sign of Python, so use the keyboard's + - * /"
         for word in filter(keyword.iskeyword, re.findall(r"\w+", text)):
             cure = f"{word!r} is a word of Python, so choose another name, as lam for lambda"
         raise NotAResult(f"{text!r} cannot be read as arithmetic; {cure}") from None

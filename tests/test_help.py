@@ -30,7 +30,7 @@ def described(thing, title):
     return [name for entry in entries for name in entry.split(", ")]
 
 
-@each(*FUNCTIONS, ex.Workers, Schedule.simulate)
+@each(*FUNCTIONS, ex.Workers, ex.Model, Schedule.simulate)
 def test_every_parameter_is_described_under_a_short_signature(thing):
     signature = inspect.signature(thing)
     assert described(thing, "Parameters") == [n for n in signature.parameters if n != "self"]
@@ -39,14 +39,14 @@ def test_every_parameter_is_described_under_a_short_signature(thing):
     assert len(str(signature)) < 200
 
 
-@each(ex.Workers, ex.Allocation, Schedule, Rule, Simulation)
+@each(ex.Workers, ex.Model, ex.Allocation, Schedule, Rule, Simulation)
 def test_every_attribute_of_a_result_is_described(thing):
     fields = getattr(thing, "_fields", None) or [field.name for field in dataclasses.fields(thing)]
     properties = [name for name, value in vars(thing).items() if isinstance(value, property)]
     assert sorted(described(thing, "Attributes")) == sorted([*fields, *properties])
 
 
-@each(ex, *FUNCTIONS, ex.Workers)
+@each(ex, *FUNCTIONS, ex.Workers, ex.Model, ex.Allocation, ex.Allocation.record)
 def test_the_example_gives_what_it_says(thing, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {}, "example", None, 0)

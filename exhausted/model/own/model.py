@@ -26,7 +26,8 @@ class Model(Team, ShowsAsTable):
     transitions : list of rows
         Each is [from, to, rate] or [from, to, rate, tasks], among up to 32 states. `tasks` is what
         one such jump earns on average, and a cost is negative. Both are numbers or text, such as
-        "alpha*p*(1 - risk)", and must be polynomials in `alpha` and the chances.
+        "alpha*p*(1 - risk)", and must be polynomials in `alpha` and the chances. A state is named
+        by text, a whole number or a tuple of them. A DataFrame with these columns will do.
     constants : mapping or DataFrame
         For each further name, one number for all, or a list with one for each worker. The lists
         set the number of workers.
@@ -120,8 +121,7 @@ class Model(Team, ShowsAsTable):
         """The arguments that make this model, in plain lists and dicts."""
         constants = {name: values.tolist() for name, values in self.constants.items()}
         state = {"transitions": list(map(list, self.transitions)), "constants": constants}
-        names = self.names if constants else [*map(self.name, range(len(self)))]
-        return state | {"rewards": dict(self.rewards), "chances": self.chances, "names": names}
+        return state | {"rewards": dict(self.rewards), "chances": self.chances, "names": self.names}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Model.__init__(self, **state)
@@ -215,5 +215,7 @@ class Model(Team, ShowsAsTable):
 
 def _as_typed(value: Any) -> Any:
     """A float32 as the decimal that it shows, so that 0.8 and 0.2 still add up to 1."""
+    if isinstance(value, list | tuple):
+        return list(map(_as_typed, value))
     is_short = getattr(value, "dtype", None) in (np.float16, np.float32)
     return value.astype(str).astype(float) if is_short else value

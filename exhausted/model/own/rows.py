@@ -23,6 +23,8 @@ def _is_list(value: Any) -> bool:
 
 def _state(name: Any, where: str, doubts: list[str]) -> str:
     """A state's name as text. Without quotes, YAML reads on as True and 1.10 as 1.1."""
+    if isinstance(name, tuple):
+        return f"({', '.join(_state(part, where, doubts) for part in name)})"
     if isinstance(name, bool) or not isinstance(name, str | Real):
         raise ValueError(
             f"{where}: a state's name arrived as {name!r:.40}, not as text. Put it in quotes, "
@@ -55,6 +57,8 @@ def in_text(transitions: Any, rewards: Any) -> tuple[tuple[Row, ...], dict[str, 
         where = f"in row {i} of transitions, {row!r:.60}"
         if not _is_list(row) or len(row := list(row)) not in (3, 4):
             raise ValueError(f"{where}: it must be {_FORM}. Write a decimal with a point: 0.5")
+        if len(row) == 4 and (row[3] is None or repr(row[3]) in ("nan", "<NA>")):
+            row.pop()  # a table's empty cell
         ends = [_state(name, where, doubts) for name in row[:2]]
         rows.append((*ends, *(_arithmetic(value, where) for value in row[2:])))
     for state, value in rewards.items():
