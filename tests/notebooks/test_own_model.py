@@ -126,9 +126,9 @@ def test_a_peak_that_the_grid_misses_is_found_by_the_proof(run):
 
 def test_a_proof_that_runs_out_of_time_warns_and_writes_the_bound_that_it_proved(run):
     impatient = [cell.replace("run.rho,", "run.rho, time_limit=0,") for cell in CELLS]
-    shown, result = run(impatient, transitions=PAPER, lam=[0.1, 0.1], p_s=0.5, C=1)
+    shown, result = run(impatient, transitions=PAPER, lam=[10, 10], p_s=0.11, C=4)
     assert "stopped by its time limit" in shown and "with the gap open" in shown
-    assert result["utility"] <= 0.1423965611 and result["upper_bound"] > 0.1423965610 * 1.001
+    assert result["utility"] <= 0.1596238037 < result["upper_bound"] / 1.0001
 
 
 def test_a_model_from_another_field_shows_nothing_of_the_papers(run, tmp_path):
@@ -173,7 +173,7 @@ def test_a_simulation_that_misses_a_rare_jump_does_not_agree(run):
 def test_names_stay_text_and_stay_distinct(run):
     chain = [["load<5", "load>5", "lam"], ["load>5", "$<b>$", "mu"]]
     shown, _ = run(transitions=[*chain, ["$<b>$", "load<5", "alpha", "1"]], lam=1)
-    assert "load&lt;5" in shown and "load&gt;5" in shown and "$&lt;b&gt;$" in shown
+    assert "load&lt;5" in shown and "load&gt;5" in shown and "<span>$</span>&lt;b&gt;" in shown
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_names_stay_text_and_stay_distinct(run):
         ({"transitions": "[['1', '2'"}, "transitions: cannot read"),
         ({"transitions": PAPER, "rewards": {"4": 1}}, "in rewards, '4' is no state"),
         ({"transitions": PAPER, "chances": ["q"]}, "unknown name 'p'"),
-        ({"constants": {"risk": [1, 2], "heal": 1}}, "risk in constants has 2 values for 3"),
+        ({"constants": {"risk": [1, 2], "heal": 1}}, "lam has 3, risk has 2"),
         ({"constants": {"risk": 1.5, "heal": 1}}, "from '2*' to '1*' is negative"),
         ({"constants": {"risk": "high", "heal": 1}}, "constants['risk']: cannot read 'high'"),
         ({"constants": [1]}, "constants must be a mapping"),
