@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from itertools import combinations, takewhile
 from textwrap import fill
 from typing import Any
 
@@ -21,11 +21,14 @@ from exhausted_companion.views.style import INK, RED, Look, Picture, drawing, ho
 _GREEK = {"lam": "λ", "mu": "μ", "alpha": "α"}
 _SHADE = "#CDE7F8"
 _NAME_LETTERS, _LABEL_LETTERS, _KEY_LETTERS = 20, 32, 3  # in a line of a box, a label, and a key
+_SAME = 1e-12  # places this close, beside the largest coordinate, are one place
+_MOST_SAID = 12  # jumps in the alt text
 _INCH = 72  # points, as are all the lengths below
 _FONT, _LINE, _LETTER = 8, 10, 4.8  # the text's size, a line's height, and a usual letter's width
 _BOX_PADDING, _LABEL_PADDING, _MARGIN = 14 + 10j, 3 + 1j, 8
 _GAPS = 40, 48, 58, 70, 85, 100, 125, 150  # between boxes: tried in turn until all is clear
-_NARROWEST, _LEGIBLE, _LARGEST = 3 * _INCH, 8 * _INCH, 30 * _INCH
+_ROOMY = 70  # a narrow drawing starts from this gap
+_NARROW, _LEGIBLE, _LARGEST = 3.5 * _INCH, 9 * _INCH, 40 * _INCH  # sizes of a drawing
 _AS_TYPED: Look = {"size": _FONT, "color": INK, "parse_math": False}
 _CENTRED: Look = {"ha": "center", "va": "center"} | _AS_TYPED
 
@@ -41,8 +44,8 @@ def draw_chain(model: Model, places: Mapping[Any, Sequence[float]] | None = None
     model : Model
         The model, from `ex.Model`.
     places : mapping, optional
-        For some states or all, a place (x, y), with y upwards. Any unit will do, since each axis
-        is stretched until the text fits. The other states settle around these.
+        For some states or all, a place (x, y), with y upwards. Any unit will do, since the
+        drawing is stretched until the text fits. The other states settle around these.
 
     Returns
     -------
@@ -69,16 +72,21 @@ def draw_chain(model: Model, places: Mapping[Any, Sequence[float]] | None = None
     names = ["\n".join(fill(line, _NAME_LETTERS) for line in both) for both in lines]
     with house_style():
         boxes = np.array(list(map(_size, names))) + _BOX_PADDING
-        centres, arrows, keys = _arrange(find_spots(len(names), pairs, given), boxes, pairs, labels)
+        spots = find_spots(len(names), pairs, given)
+        if len(given) > 1 and _span(spread(spots, boxes, _GAPS[0])) > _LARGEST:
+            i, j = min(combinations(given, 2), key=lambda two: abs(spots[two[0]] - spots[two[1]]))
+            near = f"{model.states[i]!r:.40} and {model.states[j]!r:.40}"
+            raise ValueError(f"in places, {near} are too close for so large a drawing")
+        centres, arrows, keys = _arrange(spots, boxes, pairs, labels)
         shown = [keys.get(label, label) for label in labels]
         middles = np.array([*centres, *(arrow.label for arrow in arrows)])
         halves = np.array([*boxes, *map(_size, shown)]) / 2
         drawn = np.concatenate([middles - halves, middles + halves, *(a.line for a in arrows)])
 
-        notes = ["Thick orange arrows earn what is in [ ]."] * any(map(_earns, rows))
+        notes = ["Thick orange arrows earn what is in [brackets]."] * any(map(_earns, rows))
         notes += ["Shaded states earn per unit of time."] * bool(rewards)
         notes += ["Some labels found no free room."] * (not all(a.clear for a in arrows))
-        letters = int(max(np.ptp(drawn.real), _NARROWEST) / _LETTER)
+        letters = int(max(np.ptp(drawn.real), _NARROW) / _LETTER)
         listed = ";  ".join(f"{key} = {x}".replace(" ", "\xa0") for x, key in keys.items())
         caption = "\n".join(fill(part, letters) for part in (" ".join(notes), listed) if part)
         below = _size(caption)
@@ -112,9 +120,12 @@ def _read_places(places: Any, states: Sequence[str]) -> dict[int, complex]:
             got = printable(f"{place!r:.60}")
             message = f"in places, {state!r:.40} needs two finite numbers (x, y); got {got}"
             raise ValueError(message) from None
-        if same := [states[k] for k, z in given.items() if z == complex(x, y)]:
-            raise ValueError(f"in places, {same[0]!r:.40} and {state!r:.40} have the same place")
         given[states.index(state)] = complex(x, y)
+    unit = max((max(abs(z.real), abs(z.imag)) for z in given.values()), default=0) or 1
+    given = {k: complex(z.real / unit, z.imag / unit) for k, z in given.items()}
+    for i, j in combinations(given, 2):
+        if abs(given[i] - given[j]) < _SAME:
+            raise ValueError(f"in places, {states[i]!r:.40} and {states[j]!r:.40} are in one place")
     return given
 
 
@@ -134,6 +145,10 @@ def _size(text: str) -> complex:
     return complex(max(widths), _LINE * len(lines))
 
 
+def _span(points: Points) -> float:
+    return max(np.ptp(points.real), np.ptp(points.imag))
+
+
 def _arrange(
     spots: Points, boxes: Points, pairs: list[tuple[int, int]], labels: list[str]
 ) -> tuple[Points, list[Arrow], dict[str, str]]:
@@ -144,7 +159,9 @@ def _arrange(
         sizes = np.array([_size(keys.get(label, label)) for label in labels]) + _LABEL_PADDING
         for gap in _GAPS:
             wider = spread(spots, boxes, gap)
-            if gap > _GAPS[0] and max(np.ptp(wider.real), np.ptp(wider.imag)) > widest:
+            if gap < _ROOMY and _span(wider) < _NARROW:
+                continue
+            if gap > _ROOMY and (np.ptp(wider.real) > widest or _span(wider) > _LARGEST):
                 break
             centres = wider
             arrows = list(takewhile(lambda arrow: arrow.clear, route(centres, boxes, pairs, sizes)))
@@ -170,12 +187,11 @@ def _draw_jump(ax: Axes, arrow: Arrow, label: str, earns: bool) -> None:
 
 
 def _alt(model: Model, rows: Sequence[Sequence[str]], labels: Sequence[str]) -> str:
-    n, m, most = len(model.states), len(rows), 12
+    n, m = len(model.states), len(rows)
     said = [f"A chain of {n} state{'s' * (n > 1)} and {m} jump{'s' * (m > 1)}"]
-    said += [f"{row[0]} to {row[1]} at rate {x}" for row, x in zip(rows, labels, strict=True)][
-        :most
-    ]
-    said += [f"And {m - most} more, which the model's table lists"] * (m > most)
+    jumps = [f"{row[0]} to {row[1]} at rate {x}" for row, x in zip(rows, labels, strict=True)]
+    said += jumps[:_MOST_SAID]
+    said += [f"And {m - _MOST_SAID} more, which the model's table lists"] * (m > _MOST_SAID)
     said += ["Thick orange arrows earn what is in square brackets"] * any(map(_earns, rows))
     said += [f"State {s} earns {_letters(x)}" for s, x in model.rewards.items()]
     return printable(". ".join(said) + ".")

@@ -16,14 +16,16 @@ from scipy.sparse.csgraph import shortest_path
 Points = NDArray[np.complex128]
 Pair = tuple[int, int]  # a jump's source and target
 
-_ROW = 7  # the most states in one row of a queue
+_ROW = 5  # the most states in one row of a queue
+_ACROSS = 8  # steps: a longer chain runs down the page
 _STARTS = 12  # random starts of the search for spots
-_FAR = 0.8  # states k jumps apart stand k**_FAR steps apart, which curls up a long chain
+_TAUT = 4  # how much more the distance between two states counts if a jump joins them
 _CELL = 2  # the side of a square on the map of what is drawn, and the pace along an arrow
 _HEAD = 5  # paces at each end of an arrow that its label leaves in view
 _BENDS = 0, 7, -7, 13, -13, 20, -20, 28, -28, 38, -38, 50, -50, 65, -65, 85, -85  # to the left
 _LOOPS = 22, 34, 50, 70  # how far a loop reaches out of its box
 _WAYS = 1j * np.exp(2j * np.pi / 12 * np.array([0, 6, 3, 9, 1, 11, 5, 7, 2, 10, 4, 8]))  # of loops
+_PULL, _OPEN = 4 / 3, 0.8j  # a curve's control points: how far out, and for a loop how far apart
 _ALONG = 0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82  # where on its arrow a label may be
 _CLASH = 1000  # the cost of a cell that hides text; a cell shared by two arrows costs 1
 
@@ -38,11 +40,12 @@ def find_spots(n: int, pairs: Sequence[Pair], given: Mapping[int, complex]) -> P
     """Spots as far apart as the number of jumps between them. The given ones keep their shape."""
     linked = np.zeros((n, n))
     linked[tuple(np.transpose(pairs))] = 1
-    hops = shortest_path(linked, directed=False)
+    hops = np.minimum(shortest_path(linked, directed=False), n)
     if len(given) < 2 and hops.max() == n - 1:  # a queue, which winds down the page
         row, column = np.divmod(hops[hops.max(axis=1).argmax()], np.ceil(n / np.ceil(n / _ROW)))
         return np.where(row % 2, column.max() - column, column) - 1j * row
-    wanted = np.minimum(hops, n) ** _FAR + np.eye(n)
+    wanted = hops + np.eye(n)
+    weight = np.where(hops == 1, _TAUT, 1)
     held, fixed = list(given), np.array(list(given.values()), complex)
     if len(held) > 1:
         steps = abs(fixed[:, None] - fixed) / wanted[np.ix_(held, held)]
@@ -57,19 +60,35 @@ def find_spots(n: int, pairs: Sequence[Pair], given: Mapping[int, complex]) -> P
         spots = spots_of(flat)
         apart = spots[:, None] - spots + np.eye(n)
         ratio = abs(apart) / wanted  # the logarithm below keeps any two states from meeting
-        slope = (2 * (ratio - 1 / ratio) / wanted * apart / abs(apart)).sum(axis=1)
+        slope = (2 * weight * (ratio - 1 / ratio) / wanted * apart / abs(apart)).sum(axis=1)
         slope[held] = 0
-        return (ratio**2 / 2 - np.log(ratio)).sum(), slope.view(float)
+        return (weight * (ratio**2 / 2 - np.log(ratio))).sum(), slope.view(float)
 
     starts = np.random.default_rng(0).normal(size=(_STARTS, 2 * n))
+    centring = np.eye(n) - 1 / n  # one start is near classical scaling, which has no twists
+    starts[0] = starts[0] / 100 + np.linalg.eigh(centring @ hops**2 @ centring)[1][:, :2].ravel()
     fits = [minimize(strain, start, jac=True, method="L-BFGS-B") for start in starts]
-    spots = spots_of(min(fits, key=lambda fit: round(fit.fun, 3)).x)
+    best = min(fits, key=lambda fit: (_crossings(spots_of(fit.x), pairs), round(fit.fun, 3)))
+    spots = spots_of(best.x)
     if len(held) > 1:
         return spots
+    hub = (hops == 1).sum(axis=1).argmax()  # a wheel suits a chain that one state resets
+    wheel = np.insert(1j * np.exp(-2j * np.pi * np.arange(n - 1) / (n - 1)), hub, 0)
+    if np.all(hops[hub] <= 1) and _crossings(wheel, pairs) < _crossings(spots, pairs):
+        return wheel
     spots -= spots.mean()
     spots *= np.exp(-0.5j * np.angle((spots**2).sum()))  # the long way across
+    spots *= 1j if np.ptp(spots.real) > _ACROSS else 1
     spots *= -1 if spots[0].real > 0 else 1  # and the first state at the top left
     return (spots.conj() if spots[0].imag < 0 else spots).round(2)
+
+
+def _crossings(spots: Points, pairs: Sequence[Pair]) -> int:
+    """How often straight arrows would cross: each of two has an end on either side of the other."""
+    a, b = spots[np.transpose(pairs)]
+    sides = [((end[:, None] - a) * (b - a).conj()).imag.round(6) for end in (a, b)]
+    astride = sides[0] * sides[1] < 0
+    return int((astride & astride.T).sum()) // 2
 
 
 def spread(spots: Points, boxes: Points, gap: float) -> Points:
@@ -86,12 +105,12 @@ def _reach(offset: Points, size: complex | Points) -> NDArray[np.float64]:
 
 
 def _lines(a: complex, b: complex, boxes: Points, twin: bool) -> Iterator[tuple[float, Points]]:
-    """Curves from the box at a to the box at b, each with its cost, the plainest first."""
+    """Bézier curves from the box at a to the box at b, each with its cost, the plainest first."""
     if a == b:
         out = [(k + 1 / _reach(way, boxes[0])) * way for k, way in product(_LOOPS, _WAYS)]
-        pulls = [(k / 4, a + z * (1.33 + 0.8j), a + z * (1.33 - 0.8j)) for k, z in enumerate(out)]
+        pulls = [(k, a + z * (_PULL + _OPEN), a + z * (_PULL - _OPEN)) for k, z in enumerate(out)]
     else:
-        third, left = (b - a) / 3, 1.33j * (b - a) / abs(b - a)  # a curve goes 3/4 of its pull
+        third, left = (b - a) / 3, _PULL * 1j * (b - a) / abs(b - a)
         bends = enumerate(_BENDS[twin:])  # a jump and its twin both bend, to leave each other room
         pulls = [(k, a + third + bend * left, b - third + bend * left) for k, bend in bends]
     for cost, p, q in pulls:
