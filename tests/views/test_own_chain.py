@@ -40,6 +40,12 @@ def ageing():
     return ex.Model(rows, {"unused": 1}, rewards={0: 1})
 
 
+def shortcuts():
+    """A ring with three shortcuts, whose most even layout has a crossing."""
+    rows = [[a, b, "alpha"] for a, b in ("ab", "bc", "cd", "de", "ef", "fa", "bd", "fd", "ea")]
+    return ex.Model(rows, {"unused": 1}, rewards={"a": 1})
+
+
 class Seen:
     """What a reader sees, in pixels: boxes with their names, arrows, labels and the caption."""
 
@@ -120,10 +126,10 @@ def test_the_list_can_be_read_back_from_the_picture_and_nothing_overlaps(make, p
         assert not any(box.padded(-1).count_contains(line.vertices) for box in seen.boxes.values())
         assert picture.bbox.count_contains(line.vertices) == len(line.vertices)
     assert all(picture.bbox.count_contains(box.corners()) == 4 for box in seen.texts)
-    assert picture.get_figwidth() < inches
+    assert max(picture.get_size_inches()) < inches
 
 
-@pytest.mark.parametrize("make", [lambda: burnout(3), ageing], ids=["burnout", "ageing"])
+@pytest.mark.parametrize("make", [lambda: burnout(3), ageing, shortcuts])
 def test_no_arrows_cross_in_a_simple_chain(make):
     lines = [line for line, _ in Seen(draw_chain(make())).arrows.values()]
     assert not any(a.intersects_path(b, filled=False) for a, b in combinations(lines, 2))
@@ -172,6 +178,11 @@ def test_names_stay_text_and_the_users_style_changes_nothing():
     with mpl.rc_context({"font.size": 30, "font.family": "serif", "text.usetex": True}):
         again = draw_chain(odd())
     assert picture.render("svg") == again.render("svg")  # as mathematics, \a would be an error
+
+
+def test_the_search_for_places_ends_the_same_every_time():
+    boxes = [Seen(draw_chain(paper(), {"1": (0, 0), "2": (1, 0)})).boxes for _ in range(2)]
+    assert boxes[0]["2*"].bounds == boxes[1]["2*"].bounds
 
 
 def test_the_caption_admits_labels_that_found_no_room():
