@@ -346,6 +346,8 @@ def without_common_alpha(polynomials: list[Polynomial]) -> list[Polynomial]:
 def check_rates(
     chain: list[Transition], low: Fraction, high: Fraction, top: int, tick: Tick = idle
 ) -> None:
+    if high == 0 and falls_apart(chain):  # a limit from above needs a chain just above 0
+        high = 2 * TINY
     for i, (source, target, rate, _) in enumerate(chain, 1):
         if min(rate.values(), default=0) < 0 and (point := dip(rate, low, high, top, 0, tick)):
             raise NotAResult(
@@ -370,9 +372,8 @@ def derive(
 
 def total(parts: Sequence[Fraction]) -> Fraction:
     """The sum, each part rounded down by far less than TINY. An exact sum would cost n² steps."""
-    unit = (
-        2**1200 << ceil(1 / (max(abs(part) for part in parts) or 1)).bit_length()
-    )  # finer for tiny parts
+    largest = max(abs(part) for part in parts) or 1
+    unit = 2**1200 << ceil(1 / largest).bit_length()  # finer for tiny parts
     return Fraction(sum(floor(part * unit) for part in parts), unit)
 
 
@@ -582,10 +583,11 @@ def as_written(number: Any) -> Fraction:
 
 def as_stored(number: Any) -> Fraction:
     """A float is a binary fraction, and is taken as just that. So is a decimal that names a float,
-    as one of up to 17 digits does. Any other number is taken as it is written.
+    as one of up to 17 digits does, zeros at its end apart. Any other is taken as it is written.
     """
     if isinstance(number, Decimal):
-        is_float = len(number.as_tuple().digits) <= 17 and abs(float(number)) >= sys.float_info.min
+        is_short = not any(number.as_tuple().digits[17:])
+        is_float = is_short and abs(float(number)) >= sys.float_info.min
         return Fraction(float(number)) if is_float else as_written(number)
     return Fraction(number)
 
@@ -649,8 +651,9 @@ def expression(text: str, names: Collection[str], chances: Sequence[str] = ("p",
         raise NotAResult(f"{typed!r} is no polynomial in {' and '.join(chosen)}; {cure}")
 
     limit("its text", len(text), MAX_LENGTH, "characters")
+    text = " ".join(re.sub(r"#[^\r\n]*", "", text).split())  # a comment ends with its line
     try:
-        tree = ast.parse(text := " ".join(text.split()), mode="eval")
+        tree = ast.parse(text, mode="eval")
     except (SyntaxError, ValueError, MemoryError):
         cure = "write * between factors, and close every bracket"
         for sign in re.findall(r"[^\w -~]", text):
@@ -914,15 +917,22 @@ def not_used(result: Any) -> str:
         keys, harmless = source if isinstance(source, dict) else (), set(known.split())
         return [f"{prefix}{key!s:.40}" for key in keys if key not in harmless]
 
+    def get(source: Any, key: str) -> Any:
+        return source.get(key) if isinstance(source, dict) else None
+
     known = "format utility upper_bound method converged price names versions files"
     if is_from_solve(result):
         keys = others(result, f"{known} budget min_rate workers")
         for row in result["workers"][:MAX_WORKERS] if isinstance(result["workers"], list) else ():
             keys += others(row, "name lam mu p_s alpha p utility", "workers.")
     else:
-        keys = others(result, f"{known} alpha p chances utilities parameters")
+        parameters = get(result, "parameters")
+        fixed = get(get(parameters, "constants"), "p")  # then the plan's own p is not read
+        known += " p" * (fixed is None or fixed == get(result, "p"))
+        known += " chances" * isinstance(get(result, "chances"), dict)
+        keys = others(result, f"{known} alpha utilities parameters")
         known = "lam mu p_s C min_rate transitions constants chances rho workers_file output_dir"
-        keys += others(isinstance(result, dict) and result.get("parameters"), known, "parameters.")
+        keys += others(parameters, known, "parameters.")
     keys = list(dict.fromkeys(keys))
     listed = ", ".join(map(repr, keys[:SHOWN])) + ", ..." * (len(keys) > SHOWN)
     return f"Not used, so no part of the problem that was checked: {listed}" * bool(keys)
@@ -1015,6 +1025,8 @@ def stopwatch(seconds: float, progress: Tick | None) -> Tick:
 
 def say(text: str, stream: Any) -> None:
     """Print in ASCII, where no two names look alike. A closed pipe does not change the status."""
+    if stream is None:  # it was closed before Python started
+        return
     try:
         stream.write(f"{text}\n".encode("ascii", "backslashreplace").decode())
         stream.flush()

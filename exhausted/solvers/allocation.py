@@ -183,7 +183,7 @@ class Allocation(ShowsAsTable, Generic[Who]):
             "utility": self.utility,
             "upper_bound": self.upper_bound,
             "alpha": self.alpha.tolist(),
-            "p": self.p.tolist(),
+            "p": w.constants.get("p", self.p).tolist(),
             **({"chances": others} if others else {}),
             "names": w.names and list(w.names),
             "parameters": w._stated(fixed) | limits,

@@ -170,6 +170,7 @@ RESULTS = {
         ex.Model([["a", "a", "alpha", "2 - alpha"]], {}, names=["x", "y"]), 1
     ),
     "the paper's names": lambda: solve(as_model(WORKERS), 10),
+    "a constant p": lambda: solve(ex.Model(PAPER, {**WORKERS.constants, "p": 0.5}), 10),
     "two chances": lambda: solve(TWO_CHANCES, 10),
     "fixed q": lambda: solve(TWO_CHANCES, 10, p={"q": 0.5}),
     "rewards": lambda: solve(ex.Model(PAPER, WORKERS.constants, rewards={"3": -0.1}), 10),

@@ -71,6 +71,8 @@ def test_an_own_chain_is_shown_as_text(command):
         (changed(FALSE, rewards={"3": 1}), 1, "'parameters.rewards'"),
         (TRUE | {"budget": 9, "workers": []}, 0, "'budget', 'workers'"),
         (TRUE | {"transitions": [], "min_rate": 1}, 0, "'transitions', 'min_rate'"),
+        (changed(earning("p", 1, 1, p=1), chances=[]) | {"p": 7}, 0, "'p'"),
+        (TRUE | {"chances": ["q"]}, 0, "'chances'"),
         (changed(TRUE, C=None, budget=3), 2, "'parameters.budget'"),
         (
             {"method": "solve", "utility": 0, "upper_bound": 0, "budget": 0, "min_rate": 0, "C": 1}
@@ -128,6 +130,17 @@ def test_seventeen_digits_name_a_float(command):
     assert "995" in text and command(text)[0] == 0
 
 
+def test_zeros_at_the_end_of_a_decimal_change_nothing(command):
+    text = json.dumps(changed(earning("0"), min_rate=0.1) | {"alpha": "here"})
+    assert command(text.replace('"here"', "0.1" + "0" * 20))[0] == 0
+    assert command(text.replace('"here"', "0.0" + "9" * 20))[0] == 1
+
+
+@pytest.mark.parametrize("tasks", ["1 # pay\n + 5", "(1 # pay\r + 5)", "6 # - 5"])
+def test_a_comment_hides_only_the_rest_of_its_line(command, tasks):
+    assert [command(earning(tasks, x, x))[0] for x in (1, 6)] == [1, 0]
+
+
 @pytest.mark.parametrize("name", "ϵµϕ")
 def test_a_letter_that_python_folds_is_a_name_like_any_other(name):
     assert f"  {name} = 3" in v.verify(earning(f"2*{name}", 6, 6, **{name: 3}))
@@ -146,6 +159,12 @@ def test_numbers_that_fit_together_only_as_floats_are_read_so_and_the_verdict_sa
 def test_a_chain_that_falls_apart_without_probes_takes_its_limit_and_the_verdict_says_it():
     rows = [["a", "b", "alpha"], ["b", "a", "3*alpha"], ["a", "a", "1", "1"]]
     assert "its limit from above" in v.verify(changed(earning("0", 0.75, 0.75), transitions=rows))
+
+
+def test_no_limit_is_taken_through_negative_rates_even_without_a_budget():
+    rows = [["a", "b", "2*alpha"], ["b", "a", "-alpha"], ["b", "b", "1", "1"]]
+    with pytest.raises(v.NotAResult, match=r"negative .* row 2"):  # or b would have a share of 2
+        v.verify(changed(earning("0", 2, 2), transitions=rows, C=0))
 
 
 @pytest.mark.parametrize("decimals", [8, 10])
@@ -188,6 +207,13 @@ def test_a_sympy_that_is_too_old_is_no_refutation(tmp_path, program):
 
 def test_an_old_python_can_read_the_file_far_enough_to_say_that_it_is_too_old():
     assert ast.parse(Path(v.__file__).read_bytes(), feature_version=(3, 8)).body
+
+
+def test_having_no_standard_output_does_not_change_the_status(command, monkeypatch):
+    command(TRUE, FALSE)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        assert [v.report(Path("0.json")), v.report(Path("1.json"))] == [0, 1]
 
 
 def test_standard_input_is_read_and_a_closed_pipe_does_not_change_the_status():
