@@ -1148,8 +1148,10 @@ def best_chances(table: np.ndarray, top: int, bernstein: bool, tick: Tick) -> np
     count, columns = table.ndim - 2, table.shape[-1]
     if count == 0:
         return np.where(np.isfinite(ratio := table[:1] / table[1:]), ratio, WORST)
-    corners = np.array([(0, *rest) for rest in product((0, top), repeat=count - 1)], float)
-    table, p = np.tile(table, len(corners)), corners.T.repeat(columns, 1)
+    starts: list[Any] = [(0, *rest) for rest in product((0, top), repeat=count - 1)]
+    if count > 1 and max(table.shape[:count]) > 2:  # p·q·(1 − q) is flat along p at every corner
+        starts.append([top / 2] * count)
+    table, p = np.tile(table, len(starts)), np.array(starts, float).T.repeat(columns, 1)
     before = None
     for _ in range(SWEEPS if count > 1 else 1):
         for k in range(count):

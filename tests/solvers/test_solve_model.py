@@ -152,6 +152,11 @@ def test_a_chance_that_is_fixed_leaves_the_other_free(fixed, free):
     assert ex.utility(model, best.alpha, best.chances).sum() == pytest.approx(best.utility)
 
 
+def test_chances_that_pay_only_together_and_between_0_and_1_are_found():
+    model = ex.Model([["a", "a", "alpha*p*q", "1 - q"]], {}, chances=["p", "q"])
+    assert_optimum(solve(model, 4, time_limit=2), 1)  # from a corner, no one chance gains anything
+
+
 def test_the_table_shows_this_models_columns_and_utilities():
     best = solve(PAGES, 5)
     names, change, alpha, utilities = zip(*best.rows(), strict=True)
