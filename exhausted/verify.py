@@ -530,7 +530,15 @@ def check_result(result: dict[str, Any], tick: Tick) -> str:
     plan = read_plan(result, problem)
 
     check_feasible(problem, plan)
-    check_utility("the allocation's", utility, parts := utilities(problem, plan, tick))
+    try:
+        check_utility("the allocation's", utility, parts := utilities(problem, plan, tick))
+    except FalseResult as fault:
+        # It may have been computed from floats, which give another 1 − 0.99999999 than decimals.
+        try:
+            problem = read_problem(result["parameters"], tick, as_floats=True)
+            check_utility("the allocation's", utility, parts := utilities(problem, plan, tick))
+        except (FalseResult, NotAResult):
+            raise fault from None
     if "utilities" in result:
         for i, stated in enumerate(each("utility", result["utilities"], len(plan))):
             check_utility(f"worker {i + 1}'s", stated, [parts[i]])
@@ -776,13 +784,14 @@ def read_worker(
     ring: Any,
     span: tuple[Fraction, Fraction, int],
     tick: Tick = idle,
+    as_floats: bool = False,
 ) -> tuple[list[Transition], bool]:
     """A worker's chain, with no negative rate in `span`, and whether it was read in decimals.
 
     As decimals 1 − 0.8 − 0.2 is 0, and as floats it is negative. But numbers that a program
     computed, such as 1 − 0.7 = 0.30000000000000004, may fit together only as floats.
     """
-    for reading in as_written, as_stored:
+    for reading in [as_stored] if as_floats else [as_written, as_stored]:
         found = with_numbers(chain, {name: reading(x) for name, x in own.items()}, ring, tick)
         try:
             check_rates(found, *span, tick)
@@ -792,7 +801,7 @@ def read_worker(
     raise fault
 
 
-def read_problem(parameters: Any, tick: Tick = idle) -> Problem:
+def read_problem(parameters: Any, tick: Tick = idle, as_floats: bool = False) -> Problem:
     """The problem that a result's `parameters` state."""
     chances, columns, n = read_names(parameters, tick)
     chain = read_chain(parameters.get("transitions", PAPER), columns, chances, tick)
@@ -807,7 +816,7 @@ def read_problem(parameters: Any, tick: Tick = idle) -> Problem:
         tick(f"deriving the utility of worker {i + 1:,} of {n:,}")
         numbers, span = {name: columns[name][i] for name in used}, (low, low + spare, top)
         try:
-            own, in_decimals = read_worker(chain, numbers, ring_of(*chances), span, tick)
+            own, in_decimals = read_worker(chain, numbers, ring_of(*chances), span, tick, as_floats)
             workers.append(derive(own, *span, tick))
         except (NotAResult, NotProved) as error:
             raise type(error)(f"in transitions, for worker {i + 1}: {error}") from None
@@ -817,9 +826,10 @@ def read_problem(parameters: Any, tick: Tick = idle) -> Problem:
             shape, held = np.maximum(shape, table.shape), held + table.size * (width(table) + 200)
         limit("the workers' polynomials", max(held, 16 * n * shape.prod()), MAX_HELD, "bytes")
 
+    fault = "give another utility" if as_floats else "make a rate negative"
     notes = {
         "At alpha = 0 the chain falls apart, so the utility is its limit from above": in_limit,
-        "Numbers are read as binary floats, since as decimals they make a rate negative": in_binary,
+        f"Numbers are read as binary floats, since as decimals they {fault}": in_binary,
     }
     said = tuple(f"{note}, for worker {show(*who)}." for note, who in notes.items() if who)
     return Problem(chain, workers, budget, spare, top, said)

@@ -49,7 +49,7 @@ def _problem(run: Run, best: Allocation) -> dict[str, Any]:
     stated["constants"] = {name: x for name, x in stated["constants"].items() if name not in used}
     stale = {"rewards", "lam", "mu", "p_s"} - used.keys()
     parameters = {name: x for name, x in parameters.items() if name not in stale} | stated | used
-    return {"chances": record.get("chances", {}), "parameters": parameters}
+    return {"p": record["p"], "chances": record.get("chances", {}), "parameters": parameters}
 
 
 def _result(run: Run, best: Allocation, hashes: Mapping[str, str]) -> bytes:

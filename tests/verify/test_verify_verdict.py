@@ -156,6 +156,17 @@ def test_numbers_that_fit_together_only_as_floats_are_read_so_and_the_verdict_sa
     assert v.verify(result).endswith("as decimals they make a rate negative, for worker 2.")
 
 
+def test_numbers_that_nearly_cancel_may_be_meant_as_decimals_or_as_floats():
+    """0.4.0 computed and confirmed its results with the floats."""
+    k = 0.99999999
+    assert "binary" not in v.verify(earning("1 - k", 1e-8, 1e-8, k=k))
+    assert "as decimals they give another utility" in v.verify(earning("1 - k", 1 - k, 1 - k, k=k))
+    with pytest.raises(v.FalseResult, match="utility is 1e-08, not the stated 2e-08"):
+        v.verify(earning("1 - k", 2e-8, 2e-8, k=k))
+    with pytest.raises(v.FalseResult, match="upper_bound"):  # one reading serves for all statements
+        v.verify(earning("1 - k", 1 - k, 1e-8, k=k))
+
+
 def test_a_chain_that_falls_apart_without_probes_takes_its_limit_and_the_verdict_says_it():
     rows = [["a", "b", "alpha"], ["b", "a", "3*alpha"], ["a", "a", "1", "1"]]
     assert "its limit from above" in v.verify(changed(earning("0", 0.75, 0.75), transitions=rows))
@@ -214,6 +225,7 @@ def test_having_no_standard_output_does_not_change_the_status(command, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", None)
         assert [v.report(Path("0.json")), v.report(Path("1.json"))] == [0, 1]
+        assert main(["verify", "0.json"]) == 0
 
 
 def test_standard_input_is_read_and_a_closed_pipe_does_not_change_the_status():
