@@ -5,12 +5,13 @@ import re
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import mean
 
 import exhausted as ex
 from batch import run
 from exhausted.verify import verify
 from peers import fleet, lookalikes, mixed, s_shaped, scip
-from timing import duration, in_fresh_process, peak_bytes, report, timed
+from timing import duration, in_fresh_process, once, peak_bytes, report, timed
 
 CASES = {
     "`fleet(4)`": (fleet(4), 4),
@@ -21,8 +22,11 @@ CASES = {
 
 
 def _at_scale(n):
-    solving, best = timed(ex.solve, fleet(n), n)
-    return timed(verify, best.record())[0], solving, peak_bytes()
+    """A tenth of the workers are timed before and after, since the machine's pace drifts."""
+    tenth, whole = (ex.solve(fleet(size), size).record() for size in (n // 10, n))
+    *others, seconds = [once(verify, result)[0] for result in (tenth, tenth, whole)]
+    others += [once(verify, tenth)[0] for _ in range(2)]
+    return seconds, mean(others), peak_bytes()
 
 
 def verifying():
@@ -40,8 +44,9 @@ def verifying():
     report("verify", ["Workers", "Boxes", "`verify`", "The command", "`solve`", "SCIP"], rows)
 
     rows = []
-    for n in 200, 2000, 20_000:
-        seconds, solving, peak = in_fresh_process(_at_scale, n)
-        each, memory = duration(seconds / n), f"{peak / 1e6:,.0f} MB"
-        rows.append([f"{n:,}", duration(seconds), each, memory, duration(solving)])
-    report("verify on fleet(n)", ["n", "`verify`", "A worker", "Peak memory", "`solve`"], rows)
+    for n in 2000, 20_000:
+        seconds, tenth, peak = in_fresh_process(_at_scale, n)
+        times = duration(seconds), duration(tenth), f"{seconds / tenth:.1f}"
+        rows.append([f"{n:,}", *times, f"{peak / 1e6:,.0f} MB"])
+    header = ["`fleet(n)`", "`verify`", "On a tenth of the workers", "Ratio", "Peak memory"]
+    report("verify on many workers", header, rows)

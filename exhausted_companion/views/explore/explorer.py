@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from exhausted_companion.views.live.panel import Panel
 
 _DESCRIBED = 200  # workers; the description of more would swell every saved notebook
-_SMALL_MODEL = 18  # states, over all workers
 _TIME_LIMIT = 10  # seconds for one solve
 _CURVE_RHO = 1e-3  # less than a line's width
 
@@ -200,7 +199,7 @@ class Explorer(Live):
 def _is_quick(workers: Workers | Model) -> bool:
     """Whether the dozen solves for a curve keep up with a hand that moves a slider."""
     if isinstance(workers, Model):
-        return len(workers) * len(workers.states) <= _SMALL_MODEL
+        return False
     return len(workers) <= (100 if (workers.lam < workers.mu).any() else 2000)
 
 
