@@ -129,7 +129,7 @@ def _assert_shows(figure, frame):
     expect(figure.locator("[role=status]")).to_have_text(frame.text)
     expect(picture).to_have_attribute("alt", frame.alt)
     shown = _file(picture.evaluate("image => image.decode().then(() => image.currentSrc)"))
-    assert np.array_equal(_pixels(shown.read_bytes()), _pixels(frame.png))
+    assert abs(_pixels(shown.read_bytes()) - _pixels(frame.png)).max() <= 2
 
 
 def _assert_follows_the_keyboard(page, figure, live):

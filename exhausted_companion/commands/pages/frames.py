@@ -27,6 +27,7 @@ from exhausted_companion.views.live.sliders import Slider
 from exhausted_companion.views.widgets import rebuild
 
 _MOST_PROCESSES = 8  # each has to build every figure once
+_SHADE = 5  # colours are rounded to such steps of 255, which no eye sees and which saves a fifth
 
 
 @cache
@@ -37,8 +38,9 @@ def _live(description: str) -> Live:
 def _draw(description: str, values: dict[str, float]) -> tuple[Frame, bytes]:
     """A frame, and its picture as WebP. A small palette would change the meaning of its colours."""
     frame, webp = _live(description).frame(**values), io.BytesIO()
+    picture = Image.open(io.BytesIO(frame.png)).point(lambda level: round(level / _SHADE) * _SHADE)
     # More effort than this doubles the time and saves nothing.
-    Image.open(io.BytesIO(frame.png)).save(webp, "webp", lossless=True, method=2, quality=30)
+    picture.save(webp, "webp", lossless=True, method=2, quality=30)
     return frame, webp.getvalue()
 
 
