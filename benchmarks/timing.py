@@ -1,6 +1,5 @@
 """Timing and reporting for all the benchmarks."""
 
-import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -33,6 +32,8 @@ def in_fresh_process(function, *arguments):
 
 
 def peak_bytes():
+    import resource  # Windows lacks it, and the tests import this file there too
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak * (1 if sys.platform == "darwin" else 1024)
 

@@ -151,8 +151,8 @@ print(*seen, sep="\\n")"""
 def test_a_control_does_what_the_third_releases_slider_did(releases, tmp_path, capsys):
     (script := tmp_path / "script.py").write_text(AS_A_SLIDER)
     now = runpy.run_path(script)
-    command = [sys.executable, "-c", AS_A_SLIDER]  # which finds the package in its folder first
-    then = subprocess.check_output(command, cwd=releases["0.3.0"], text=True)
+    command = [sys.executable, "-Xutf8", "-c", AS_A_SLIDER]  # finds the package in its folder first
+    then = subprocess.check_output(command, cwd=releases["0.3.0"], encoding="utf-8")
     assert capsys.readouterr().out == then
 
     control = now["control"]
