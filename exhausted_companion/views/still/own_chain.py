@@ -14,11 +14,12 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 from exhausted.model.own.model import Model
+from exhausted.solvers.allocation import SYMBOLS
 from exhausted.tables import printable
 from exhausted_companion.views.still.own_layout import Arrow, Points, find_spots, route, spread
 from exhausted_companion.views.style import INK, RED, Look, Picture, drawing, house_style
 
-_GREEK = {"lam": "λ", "mu": "μ", "alpha": "α"}
+_GREEK = SYMBOLS | {"alpha": "α"}
 _SHADE = "#CDE7F8"
 _NAME_LETTERS, _LABEL_LETTERS, _KEY_LETTERS = 20, 32, 3  # in a line of a box, a label, and a key
 _SAME = 1e-12  # places this close, beside the largest coordinate, are one place
